@@ -1,0 +1,24 @@
+"""Names for the array shapes used throughout. A missing sample is NaN."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+#: Shape (frames, 3).
+Vectors: TypeAlias = Floats
+#: Shape (frames, 3, 3). The columns are a segment's forward, left and up axes in the lab.
+Rotations: TypeAlias = Floats
+
+
+def seen(values: Floats) -> Mask:
+    """The frames in which every component has a value."""
+    return np.asarray(np.isfinite(values).reshape(len(values), -1).all(axis=1))
+
+
+def typical(values: Floats) -> float:
+    """The median of the values that exist, or NaN if none does."""
+    present = values[np.isfinite(values)]
+    return float(np.median(present)) if present.size else float("nan")

@@ -1,0 +1,1 @@
+"""From named markers to joint centres, and from those to twelve segments with mass and inertia."""

@@ -1,0 +1,32 @@
+"""How fast a person moves over the ground or the belt."""
+
+import numpy as np
+
+from equipoise_analysis.arrays import Floats, Vectors, seen
+from equipoise_analysis.body.landmarks import SIDES
+from equipoise_analysis.body.skeleton import Skeleton
+from equipoise_analysis.signals.filters import derivative
+
+#: A planted foot that moves faster than this, and faster than the body, stands on a belt.
+_SLOWEST_BELT_M_S = 0.15
+
+
+def belt_velocity_m_s(skeleton: Skeleton, body_velocity_m_s: Vectors, treadmill: bool = False) -> Floats:
+    """The velocity of the surface: that of the forefoot at its lowest on a treadmill, else zero."""
+    planted = []
+    for side in SIDES:
+        forefoot = skeleton.points[f"{side}_forefoot"]
+        velocity = derivative(forefoot, skeleton.rate_hz)
+        planted.append(velocity[forefoot[:, 2] <= np.nanpercentile(forefoot[:, 2], 30)])
+    belt = np.nanmedian(np.concatenate(planted), axis=0) * (1, 1, 0)
+    drift_m_s = np.linalg.norm(np.nanmean(body_velocity_m_s[:, :2], axis=0))
+    moves = np.linalg.norm(belt) > max(_SLOWEST_BELT_M_S, 2 * float(drift_m_s))
+    return belt if treadmill or moves else np.zeros(3)
+
+
+def mean_speed_m_s(body_velocity_m_s: Vectors, belt_m_s: Floats, rate_hz: float) -> float:
+    """Horizontal speed along the path. Velocity is averaged over a second first, so that sway cancels."""
+    velocity = (body_velocity_m_s - belt_m_s)[seen(body_velocity_m_s), :2]
+    window = min(round(rate_hz), len(velocity))
+    travelled = np.cumsum(np.vstack([np.zeros(2), velocity]), axis=0)
+    return float(np.linalg.norm((travelled[window:] - travelled[:-window]) / window, axis=1).mean())

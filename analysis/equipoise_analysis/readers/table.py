@@ -1,0 +1,114 @@
+"""Delimited text with a row of column names, however a spreadsheet saved it."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from equipoise_analysis.arrays import Floats
+from equipoise_analysis.errors import DataError, UnreadableFileError
+from equipoise_analysis.readers.text import BLANKS, decode, split_lines, to_number
+
+_DELIMITERS = "\t;,|"
+_COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    names: tuple[str, ...]
+    #: Each row's line in the file, and its cells.
+    rows: Sequence[_Row]
+    delimiter: str
+
+    def cells(self, name: str) -> list[str]:
+        """A column by its name; case and spacing need not match."""
+        found = [i for i, other in enumerate(self.names) if other == name] or [
+            i for i, other in enumerate(self.names) if fold(other) == fold(name)
+        ]
+        if len(found) != 1:
+            problem = f"{len(found)} columns named" if found else "no column"
+            raise DataError(f"The table has {problem} “{name}”. Its columns are: {', '.join(self.names)}.")
+        return [row[found[0]] for _, row in self.rows]
+
+    def labels(self, name: str) -> list[str | None]:
+        """A column of categories. Spellings that differ only in case count as the commonest of them."""
+        cells = self.cells(name)
+        spelling = {fold(cell): cell for cell, _ in reversed(Counter(cells).most_common())}
+        return [None if cell.lower() in BLANKS - {"none"} else spelling[fold(cell)] for cell in cells]
+
+    def numbers(self, name: str) -> Floats:
+        cells = self.cells(name)
+        with_comma = [cell for cell in cells if "," in cell]
+        may_be_thousands = self.delimiter != ";" and all(map(_COULD_BE_THOUSANDS.fullmatch, with_comma))
+        unclear = may_be_thousands or any("." in cell and cell != "." for cell in cells)
+        values = []
+        for (line, _), cell in zip(self.rows, cells, strict=True):
+            if unclear and _COULD_BE_THOUSANDS.fullmatch(cell):
+                raise DataError(
+                    f"Line {line}, column “{name}”: the comma in “{cell}” could mark decimals or thousands. "
+                    "Save the numbers with a decimal point and no thousands separator."
+                )
+            try:
+                values.append(to_number(cell, decimal_comma=True))
+            except ValueError:
+                values.append(np.inf)
+            if np.isinf(values[-1]):
+                raise DataError(
+                    f"Line {line}, column “{name}”: “{cell[:30]}” is not a number. Correct or empty it."
+                )
+        return np.array(values)
+
+
+def fold(text: str) -> str:
+    """Text for comparing, without differences of case and spacing."""
+    return re.sub(r"[\s_]+", " ", text).strip().casefold()
+
+
+def read_table(content: bytes) -> Table:
+    text = unicodedata.normalize("NFC", decode(content))
+    if "\0" in text:
+        raise UnreadableFileError("The table is not a text file. Save it as CSV.")
+    lines = split_lines(text)
+    stated = re.fullmatch(r"sep=(.)\s*", lines[0])
+    if stated:
+        lines[0] = ""
+    delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda option: _fit(lines[:60], option))
+    rows = _rows(lines, delimiter)
+    if len(rows) < 2:
+        raise UnreadableFileError("The table is empty. It needs a row of column names and rows of values.")
+    filled = [sum(map(bool, cells)) for _, cells in rows[:60]]
+    first = next(index for index, count in enumerate(filled) if count > max(filled) / 2)
+    names = rows[first][1]
+    for line, cells in rows[first + 1 :]:
+        if any(cells[len(names) :]):
+            raise UnreadableFileError(
+                f"Line {line} has {len(cells)} cells, but the table has {len(names)} columns. "
+                f"A value may hold a “{delimiter}” that needs quotation marks."
+            )
+    body = [
+        (line, cells + [""] * (len(names) - len(cells)))
+        for line, cells in rows[first + 1 :]
+        if cells != names
+    ]
+    return Table(tuple(names), body, delimiter)
+
+
+def _rows(lines: Sequence[str], delimiter: str) -> list[_Row]:
+    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, [" ".join(cell.split()) for cell in cells]) for cells in reader]
+    except csv.Error as error:
+        raise UnreadableFileError(f"The table is damaged near line {reader.line_num}: {error}.") from error
+    return [(line, cells) for line, cells in rows if any(cells)]
+
+
+def _fit(lines: Sequence[str], delimiter: str) -> int:
+    """How many lines the delimiter cuts into one and the same number of cells."""
+    widths = Counter(len(cells) for _, cells in _rows(lines, delimiter) if len(cells) > 1)
+    return max(widths.values(), default=0)

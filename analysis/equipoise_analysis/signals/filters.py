@@ -1,0 +1,43 @@
+"""Smoothing and differentiation. Each unbroken stretch is treated alone, so that no gap is bridged."""
+
+import numpy as np
+from scipy.signal import butter, sosfiltfilt
+
+from equipoise_analysis.arrays import Floats, seen
+from equipoise_analysis.errors import DataError
+from equipoise_analysis.signals.gaps import spans
+
+#: Two passes of a second-order filter reach −3 dB at this share of its design frequency.
+_TWO_PASS_CORRECTION = (np.sqrt(2) - 1) ** 0.25
+_PADDING_PERIODS = 3
+
+
+def low_pass(values: Floats, rate_hz: float, cutoff_hz: float) -> Floats:
+    """Zero-lag fourth-order Butterworth: second order, run both ways, −3 dB at the cut-off (Winter)."""
+    if not 0 < 2 * cutoff_hz < rate_hz:
+        raise DataError(
+            f"A {cutoff_hz:g} Hz filter needs a sampling rate above {2 * cutoff_hz:g} Hz, "
+            f"and this recording has {rate_hz:g} Hz."
+        )
+    design = 2 / np.pi * np.arctan(np.tan(np.pi * cutoff_hz / rate_hz) / _TWO_PASS_CORRECTION)
+    sections = butter(2, design, output="sos")
+    padding = round(_PADDING_PERIODS * rate_hz / cutoff_hz)
+    smooth = np.full_like(values, np.nan)
+    for span in spans(seen(values)):
+        part = values[span]
+        # The filter starts at rest, so the line between the ends goes round it.
+        line = np.linspace(part[0], part[-1], len(part))
+        smooth[span] = line + sosfiltfilt(sections, part - line, axis=0, padlen=min(padding, len(part) - 1))
+    return smooth
+
+
+def derivative(values: Floats, rate_hz: float) -> Floats:
+    """Five-point central differences, which keep the result nearly independent of the sampling rate."""
+    slope = np.full_like(values, np.nan)
+    for span in spans(seen(values)):
+        part = values[span]
+        if len(part) >= 3:
+            change = np.gradient(part, axis=0, edge_order=2)
+            change[2:-2] = (part[:-4] - 8 * part[1:-3] + 8 * part[3:-1] - part[4:]) / 12
+            slope[span] = change * rate_hz
+    return slope

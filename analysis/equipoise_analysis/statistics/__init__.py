@@ -1,0 +1,1 @@
+"""Cohort statistics on one row for each participant."""

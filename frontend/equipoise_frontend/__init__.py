@@ -1,0 +1,1 @@
+"""The pages: views, forms, tables, figures, templates and static files."""

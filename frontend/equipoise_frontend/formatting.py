@@ -1,0 +1,27 @@
+"""Template filters for numbers and names."""
+
+import math
+
+from django import template
+
+from equipoise.comparisons.definition import label_of
+from equipoise_frontend.figures.style import group_colour
+
+register = template.Library()
+register.filter("label", label_of)
+register.filter("group_colour", group_colour)
+
+
+@register.filter
+def figures(value: float | str | None, digits: int = 3) -> str:
+    """A number to so many significant figures, with a true minus sign."""
+    if not isinstance(value, int | float):
+        return "–"
+    size = math.floor(math.log10(abs(value))) if value else 0
+    text = f"{value:.{digits - 1}e}" if size < -5 else f"{value:.{max(digits - 1 - size, 0)}f}"
+    return text.replace("-", "−")
+
+
+@register.filter
+def p_value(value: float) -> str:
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"

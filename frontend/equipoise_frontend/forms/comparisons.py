@@ -1,0 +1,61 @@
+from django import forms
+from django.http import QueryDict
+from django.utils.http import urlencode
+
+from equipoise.accounts.models import User
+from equipoise.comparisons.definition import COVARIATES, FACTORS
+from equipoise.comparisons.models import Comparison
+from equipoise.studies import scope
+from equipoise.studies.models import Group, Site, Study, Visit
+from equipoise.studies.scope import Right
+from equipoise.trials.catalogue import by_construct
+from equipoise.trials.models import Task, Trial
+from equipoise_frontend.forms.choices import offer
+
+_BOXES = forms.CheckboxSelectMultiple
+
+
+def _measure_choices() -> list:
+    return [(name, [(m.key, m.label) for m in measures]) for name, measures in by_construct().items()]
+
+
+class ComparisonForm(forms.Form):
+    measures = forms.MultipleChoiceField(
+        choices=_measure_choices, widget=_BOXES, error_messages={"required": "Choose at least one measure."}
+    )
+    name = forms.CharField(max_length=120, required=False, help_text="Optional.")
+    groups = forms.ModelMultipleChoiceField(Group.objects.none(), widget=_BOXES)
+    sites = forms.ModelMultipleChoiceField(Site.objects.none(), widget=_BOXES)
+    task = forms.ChoiceField(choices=[choice for choice in Task.choices if choice[0] != Task.STATIC])
+    visit = forms.ChoiceField(required=False)
+    condition = forms.ChoiceField(required=False)
+    covariates = forms.MultipleChoiceField(
+        choices=[*((name, label) for name, (label, _) in COVARIATES.items()), ("travel_speed_m_s", "Speed")],
+        widget=_BOXES,
+        required=False,
+    )
+    factors = forms.MultipleChoiceField(choices=list(FACTORS.items()), widget=_BOXES, required=False)
+    interaction = forms.BooleanField(label="Test group × factor", required=False)
+
+    def __init__(self, user: User, study: Study, data: QueryDict | None, query: QueryDict) -> None:
+        """The address's query presets the choices, so that a comparison can be shared or varied."""
+        super().__init__(data)
+        sites = scope.rows(user, study.sites.all(), Right.COMPARE)
+        visits = Visit.objects.filter(participant__site__in=sites).values_list("label", flat=True)
+        conditions = Trial.objects.filter(visit__participant__site__in=sites).values_list(
+            "condition", flat=True
+        )
+        offer(self, "sites", sites)
+        offer(self, "groups", study.groups.all())
+        offer(self, "visit", visits.order_by("label").distinct(), "Each person's first")
+        offer(self, "condition", conditions.order_by("condition").distinct(), "All, pooled")
+        self.initial = {"sites": sites, "groups": study.groups.all()} | {
+            name: field.widget.value_from_datadict(query, {}, name)
+            for name, field in self.fields.items()
+            if name in query
+        }
+
+    @staticmethod
+    def query_for(comparison: Comparison) -> str:
+        choices = comparison.definition | {"sites": [site.pk for site in comparison.sites.all()]}
+        return urlencode({name: value for name, value in choices.items() if value}, doseq=True)

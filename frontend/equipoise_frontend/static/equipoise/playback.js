@@ -1,0 +1,87 @@
+// One clock for the stick figure and the plots over time.
+
+import { draw, load } from "./draw.js";
+import { StickFigure } from "./stick-figure.js";
+
+class Timeline {
+  constructor(element, seek) {
+    this.element = element;
+    this.seek = seek;
+    this.plot = element.appendChild(document.createElement("div"));
+    this.cursor = element.appendChild(Object.assign(document.createElement("div"), { className: "cursor" }));
+    this.time = 0;
+  }
+
+  async show(query) {
+    const first = !this.plot.on;
+    await draw(this.plot, await load(`${this.element.dataset.source}?${query}`));
+    if (first) {
+      this.plot.on("plotly_click", ({ points }) => this.seek(points[0].x));
+      this.plot.on("plotly_afterplot", () => this.point(this.time));
+    }
+    this.point(this.time);
+  }
+
+  get window() {
+    return this.plot.layout?.xaxis.range;
+  }
+
+  point(time) {
+    this.time = time;
+    if (!this.window) return;
+    const [start, end] = this.window;
+    const { l, t, w, h } = this.plot._fullLayout._size;
+    this.cursor.hidden = time < start || time > end;
+    Object.assign(this.cursor.style, { left: `${l + (w * (time - start)) / (end - start)}px`, top: `${t}px`, height: `${h}px` });
+  }
+}
+
+export async function startPlayback(root) {
+  const control = (name) => root.querySelector(`[name=${name}]`);
+  const timelines = [...root.querySelectorAll(".timeline")].map((element) => new Timeline(element, seek));
+  const query = () => new URLSearchParams(control("normalisation") ? { normalisation: control("normalisation").value } : {});
+  const [motion] = await Promise.all([load(root.dataset.playback), ...timelines.map((line) => line.show(query()))]);
+  const canvas = root.querySelector("canvas");
+  const figure = new StickFigure(canvas, motion);
+  const duration = (motion.frames.length - 1) / motion.rate_hz;
+  let time = 0;
+  let request = null;
+
+  function seek(to) {
+    time = Math.min(Math.max(to, 0), duration);
+    control("time").value = time;
+    root.querySelector("output").textContent = `${time.toFixed(2)} s`;
+    figure.show(Math.round(time * motion.rate_hz));
+    for (const line of timelines) line.point(time);
+  }
+
+  // Playback loops over the stretch that the plot is zoomed to.
+  function advance(before, now) {
+    const [start, end] = timelines[0]?.window ?? [0, duration];
+    const next = time + ((now - before) / 1000) * Number(control("speed").value);
+    seek(next > Math.min(end, duration) || next < start ? start : next);
+    request = requestAnimationFrame((later) => advance(now, later));
+  }
+
+  function toggle() {
+    control("play").textContent = request ? "Play" : "Pause";
+    request = request ? cancelAnimationFrame(request) : requestAnimationFrame((now) => advance(now, now));
+  }
+
+  control("time").max = duration;
+  control("time").addEventListener("input", (event) => seek(Number(event.target.value)));
+  control("play").addEventListener("click", toggle);
+  control("view").addEventListener("change", (event) => figure.lookFrom(Number(event.target.value)));
+  control("labels").addEventListener("change", (event) => figure.showLabels(event.target.checked));
+  canvas.addEventListener("keydown", (event) => {
+    if (event.key !== " ") return;
+    event.preventDefault();
+    toggle();
+  });
+  control("normalisation")?.addEventListener("change", () => {
+    history.replaceState(null, "", `?${query()}`);
+    root.querySelector("[data-series]").search = query();
+    for (const line of timelines) line.show(query());
+  });
+  seek(figure.firstWholeFrame / motion.rate_hz);
+}

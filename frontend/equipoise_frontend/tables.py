@@ -1,0 +1,115 @@
+"""The long lists, and their filters."""
+
+from typing import Any
+
+import django_filters as filters
+import django_tables2 as tables
+from django.db.models import Count, QuerySet
+from django.http import HttpRequest
+
+from equipoise.accounts.models import User
+from equipoise.jobs.models import Status
+from equipoise.studies import scope
+from equipoise.studies.models import Group, Site, Study
+from equipoise.trials.models import Task, Trial
+
+_WHEN = "j M Y, H:i"
+
+
+def paged(request: HttpRequest, table: tables.Table) -> tables.Table:
+    """Sorted and paged as the address says. A page size in the address is not followed."""
+    table.order_by = request.GET.getlist("sort") or table.order_by
+    number = request.GET.get("page", "")
+    table.paginate(per_page=50)
+    table.page = table.paginator.get_page(number)
+    return table
+
+
+def _status(accessor: str, job: str) -> tables.Column:
+    template = f'{{% include "parts/status.html" with job={job} %}}'
+    return tables.TemplateColumn(template, accessor=accessor, verbose_name="Status")
+
+
+def _group(accessor: str) -> tables.Column:
+    template = '{% include "parts/group.html" with group=value %}'
+    return tables.TemplateColumn(
+        template, accessor=accessor, order_by=f"{accessor}__name", verbose_name="Group"
+    )
+
+
+class ParticipantTable(tables.Table):
+    code = tables.Column(linkify=("participant", [tables.A("pk")]))
+    site = tables.Column(order_by="site__name")
+    group = _group("group")
+    sex = tables.Column()
+    trials = tables.Column(empty_values=(), orderable=False, attrs={"cell": {"class": "number"}})
+
+    class Meta:
+        empty_text = "No participants match."
+
+    def before_render(self, request: HttpRequest) -> None:
+        shown = Trial.objects.filter(visit__participant__in=[row.record.pk for row in self.paginated_rows])
+        self.counts = dict(shown.values_list("visit__participant").annotate(Count("pk")).order_by())
+
+    def render_trials(self, record: Any) -> int:
+        return self.counts.get(record.pk, 0)
+
+
+class TrialTable(tables.Table):
+    name = tables.Column("Trial", linkify=("trial", [tables.A("pk")]))
+    participant = tables.Column(
+        "Participant",
+        accessor="visit__participant__code",
+        linkify=("participant", [tables.A("visit__participant_id")]),
+    )
+    site = tables.Column("Site", accessor="visit__participant__site__name")
+    group = _group("visit__participant__group")
+    visit = tables.Column("Visit", accessor="visit__label")
+    task = tables.Column()
+    status = _status("run__status", "record.run")
+    created_at = tables.DateTimeColumn(_WHEN, verbose_name="Uploaded")
+
+    class Meta:
+        empty_text = "No trials match. Trials are uploaded on a participant's page."
+
+
+class ComparisonTable(tables.Table):
+    name = tables.Column(linkify=("comparison", [tables.A("pk")]))
+    test = tables.Column()
+    status = _status("status", "record")
+    created_by = tables.Column("By", accessor="created_by__username")
+    created_at = tables.DateTimeColumn(_WHEN, verbose_name="Made")
+
+    class Meta:
+        empty_text = "No comparisons yet. Choose measures and groups to make the first."
+
+
+class _StudyFilter(filters.FilterSet):
+    def __init__(self, data: Any, rows: QuerySet, *, user: User, study: Study) -> None:
+        super().__init__(data, rows)
+        self.filters["site"].queryset = scope.rows(user, study.sites.all())
+        self.filters["group"].queryset = study.groups.all()
+
+
+def _filters(to_participant: str) -> tuple[filters.Filter, ...]:
+    return (
+        filters.CharFilter(f"{to_participant}code", "icontains", label="Code"),
+        filters.ModelChoiceFilter(
+            f"{to_participant}site", queryset=Site.objects.none(), label="Site", empty_label="All"
+        ),
+        filters.ModelChoiceFilter(
+            f"{to_participant}group", queryset=Group.objects.none(), label="Group", empty_label="All"
+        ),
+    )
+
+
+class ParticipantFilter(_StudyFilter):
+    code, site, group = _filters("")
+
+
+class TrialFilter(_StudyFilter):
+    code, site, group = _filters("visit__participant__")
+    task = filters.ChoiceFilter(choices=Task.choices, label="Task", empty_label="All")
+    status = filters.ChoiceFilter(
+        field_name="run__status", choices=Status.choices, label="Status", empty_label="All"
+    )

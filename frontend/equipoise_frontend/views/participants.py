@@ -1,0 +1,92 @@
+"""Participants, their visits, and the upload."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Prefetch
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from equipoise.studies import scope, services
+from equipoise.studies.models import Participant, Study, Visit
+from equipoise.studies.scope import Right
+from equipoise.trials.models import Trial
+from equipoise.trials.uploads import upload_trial
+from equipoise_frontend.forms.participants import ParticipantForm, UploadForm, VisitForm
+from equipoise_frontend.tables import ParticipantFilter, ParticipantTable, paged
+from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
+
+
+def participants(request: HttpRequest, slug: str) -> HttpResponse:
+    study, user = fetch(request, Study, slug=slug), viewer(request)
+    people = scope.rows(user, Participant.objects.filter(site__study=study)).select_related("site", "group")
+    chosen = ParticipantFilter(request.GET, people, user=user, study=study)
+    table = paged(request, ParticipantTable(chosen.qs))
+    return page(request, "participants/list.html", study, filters=chosen.form, table=table)
+
+
+def new_participant(request: HttpRequest, slug: str) -> HttpResponse:
+    return _edit(request, fetch(request, Study, Right.ENTER, slug=slug), Participant(), "Add a participant")
+
+
+def edit_participant(request: HttpRequest, pk: UUID) -> HttpResponse:
+    person = fetch(request, Participant, Right.ENTER, pk=pk)
+    return _edit(request, person.study, person, f"Edit {person}")
+
+
+def _edit(request: HttpRequest, study: Study, person: Participant, title: str) -> HttpResponse:
+    form = ParticipantForm(viewer(request), study, posted(request), instance=person)
+    if saved(form, lambda: services.save_participant(viewer(request), person)):
+        return redirect("participant", person.pk)
+    return page(request, "form.html", study, title=title, form=form)
+
+
+def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
+    right = Right.ENTER if request.method == "POST" else Right.READ
+    person = fetch(request, Participant.objects.select_related("site__study", "group"), right, pk=pk)
+    form = UploadForm(person, posted(request), request.FILES or None)
+    if saved(form, lambda: _upload(request, person, form)):
+        return redirect("participant", pk)
+    visits = person.visits.prefetch_related(Prefetch("trials", Trial.objects.select_related("run")))
+    return page(
+        request,
+        "participants/detail.html",
+        person.study,
+        participant=person,
+        visits=visits,
+        pending=any(trial.run and trial.run.pending for visit in visits for trial in visit.trials.all()),
+        form=form if scope.holds(viewer(request), person, Right.ENTER) else None,
+    )
+
+
+def _upload(request: HttpRequest, person: Participant, form: UploadForm) -> Participant:
+    """Each file is a trial of its own, and one that is refused does not stop the others."""
+    details = dict(form.cleaned_data)
+    for file in details.pop("recordings"):
+        try:
+            if not upload_trial(viewer(request), person, files=[file], **details)[1]:
+                messages.info(request, f"{file.name} was uploaded before, and was not added again.")
+        except ValidationError as error:
+            if "files" not in getattr(error, "error_dict", {}):
+                raise
+            messages.error(request, " ".join(error.messages))
+    return person
+
+
+def new_visit(request: HttpRequest, pk: UUID) -> HttpResponse:
+    person = fetch(request, Participant, Right.ENTER, pk=pk)
+    return _edit_visit(request, Visit(participant=person), f"Add a visit for {person}")
+
+
+def edit_visit(request: HttpRequest, pk: UUID) -> HttpResponse:
+    visit = fetch(request, Visit, Right.ENTER, pk=pk)
+    return _edit_visit(request, visit, f"Edit the {visit} visit of {visit.participant}")
+
+
+def _edit_visit(request: HttpRequest, visit: Visit, title: str) -> HttpResponse:
+    form = VisitForm(posted(request), instance=visit)
+    if saved(form, lambda: services.save_visit(viewer(request), visit)):
+        return redirect("participant", visit.participant_id)
+    note = "A new height or mass analyses the visit's trials again."
+    return page(request, "form.html", visit.study, title=title, form=form, note=note)

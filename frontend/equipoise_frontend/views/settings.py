@@ -1,0 +1,72 @@
+"""A manager's pages: the study, its sites, groups and members."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from equipoise.studies import members, scope, services
+from equipoise.studies.models import Group, Membership, Site, Study
+from equipoise.studies.scope import Right
+from equipoise_frontend.forms.studies import GroupForm, MemberForm, SiteForm, StudyForm
+from equipoise_frontend.views.base import fetch, page, posted, reporting, saved, viewer
+
+_FORMS = {Site: SiteForm, Group: GroupForm}
+
+
+def settings(request: HttpRequest, slug: str) -> HttpResponse:
+    study, user = fetch(request, Study, Right.MANAGE, slug=slug), viewer(request)
+    data = {request.POST.get("add"): request.POST}
+    site = SiteForm(data.get("site"), instance=Site(study=study), prefix="site")
+    group = GroupForm(data.get("group"), instance=Group(study=study), prefix="group")
+    member = MemberForm(study, data.get("member"), prefix="member")
+    added = (
+        saved(site, lambda: scope.save(user, site.instance, Right.MANAGE))
+        or saved(group, lambda: scope.save(user, group.instance, Right.MANAGE))
+        or saved(member, lambda: members.add_member(user, study, **member.cleaned_data))
+    )
+    if added:
+        messages.success(request, f"Added {added}.")
+        return redirect("settings", slug)
+    memberships = [
+        (row, (path := members.welcome_path(user, row.user)) and request.build_absolute_uri(path))
+        for row in study.memberships.select_related("user", "site")
+    ]
+    forms = {"site_form": site, "group_form": group, "member_form": member}
+    return page(request, "studies/settings.html", study, memberships=memberships, **forms)
+
+
+def edit_study(request: HttpRequest, slug: str) -> HttpResponse:
+    study = fetch(request, Study, Right.MANAGE, slug=slug)
+    form = StudyForm(posted(request), instance=Study.objects.get(pk=study.pk))
+    if saved(form, lambda: services.save_study(viewer(request), form.instance)):
+        messages.success(request, "The study was saved.")
+        return redirect("settings", slug)
+    return page(request, "form.html", study, title="Edit the study", form=form)
+
+
+def edit_part(request: HttpRequest, pk: UUID, model: type[Site] | type[Group]) -> HttpResponse:
+    row = fetch(request, model, Right.MANAGE, pk=pk)
+    title, form = f"Edit {row}", _FORMS[model](posted(request), instance=row)
+    if saved(form, lambda: scope.save(viewer(request), row, Right.MANAGE)):
+        return redirect("settings", form.instance.study.slug)
+    return page(request, "form.html", form.instance.study, title=title, form=form)
+
+
+@require_POST
+def remove_part(request: HttpRequest, pk: UUID, model: type[Site]) -> HttpResponse:
+    row = fetch(request, model, Right.MANAGE, pk=pk)
+    with reporting(request, f"Removed {row}."):
+        services.delete_unused(viewer(request), row)
+    return redirect("settings", row.study.slug)
+
+
+@require_POST
+def remove_member(request: HttpRequest, pk: UUID) -> HttpResponse:
+    membership = fetch(request, scope.rows(viewer(request), Membership, Right.MANAGE), pk=pk)
+    with reporting(request, f"Removed {membership}."):
+        members.remove_member(viewer(request), membership)
+    still_manager = scope.holds(viewer(request), membership.study, Right.MANAGE)
+    return redirect("settings", membership.study.slug) if still_manager else redirect("home")

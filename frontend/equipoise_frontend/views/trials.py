@@ -1,0 +1,113 @@
+"""Trials and their results."""
+
+from typing import Any
+from uuid import UUID
+
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_POST
+
+from equipoise.jobs.models import PENDING
+from equipoise.studies import scope
+from equipoise.studies.models import Study
+from equipoise.studies.scope import Right
+from equipoise.trials import runs, series, uploads
+from equipoise.trials.catalogue import by_construct
+from equipoise.trials.models import Run, Trial
+from equipoise_analysis.body.landmarks import LABEL_OF
+from equipoise_analysis.body.parameters import TABLES
+from equipoise_analysis.momentum.parts import NORMALISATIONS, BodyScale
+from equipoise_frontend.figures.momentum import momentum_figure
+from equipoise_frontend.figures.stick_figure import stick_figure
+from equipoise_frontend.forms.participants import TrialForm
+from equipoise_frontend.tables import TrialFilter, TrialTable, paged
+from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
+
+_TRIALS = Trial.objects.select_related("run", "visit__participant__site__study", "visit__participant__group")
+
+
+def trials(request: HttpRequest, slug: str) -> HttpResponse:
+    study, user = fetch(request, Study, slug=slug), viewer(request)
+    visible = scope.rows(user, _TRIALS.filter(visit__participant__site__study=study))
+    chosen = TrialFilter(request.GET, visible, user=user, study=study)
+    table, pending = paged(request, TrialTable(chosen.qs)), chosen.qs.filter(run__status__in=PENDING).exists()
+    return page(request, "trials/list.html", study, filters=chosen.form, table=table, pending=pending)
+
+
+def trial(request: HttpRequest, pk: UUID) -> HttpResponse:
+    shown = fetch(request, _TRIALS, pk=pk)
+    assert shown.run is not None
+    return _report(request, shown, shown.run)
+
+
+def run(request: HttpRequest, pk: UUID) -> HttpResponse:
+    shown = fetch(request, Run, pk=pk)
+    return _report(request, _TRIALS.get(pk=shown.trial_id), shown)
+
+
+def _report(request: HttpRequest, trial: Trial, run: Run) -> HttpResponse:
+    values = run.measure_values()
+    twins = scope.rows(viewer(request), _TRIALS.filter(fingerprint=trial.fingerprint)).exclude(pk=trial.pk)
+    return page(
+        request,
+        "trials/detail.html",
+        trial.study,
+        trial=trial,
+        participant=trial.visit.participant,
+        run=run,
+        may_enter=scope.holds(viewer(request), trial, Right.ENTER),
+        constructs={
+            name: [(measure, values.get(measure.key)) for measure in measures]
+            for name, measures in by_construct().items()
+            if any(measure.key in values for measure in measures)
+        },
+        normalisations=_normalisations(request, run, values) if run.details.get("height_m") else None,
+        landmarks=[
+            (LABEL_OF.get(name, name), label) for name, label in run.details.get("landmarks", {}).items()
+        ],
+        joints=[(name.replace("_", " "), how) for name, how in run.details.get("joint_centres", {}).items()],
+        segment_table=TABLES.get(run.parameters.get("segment_table")),
+        twins=twins.filter(visit__participant__site__study=trial.study)[:5],
+    )
+
+
+def _normalisations(request: HttpRequest, run: Run, values: dict[str, float]) -> dict[str, Any]:
+    scale = BodyScale(run.details["height_m"], run.parameters["mass_kg"], values["travel_speed_m_s"])
+    options = [(name, option, scale.factor(name) is not None) for name, option in NORMALISATIONS.items()]
+    return {"options": options, "chosen": _normalisation(request, scale)}
+
+
+def _normalisation(request: HttpRequest, scale: BodyScale) -> str:
+    name = request.GET.get("normalisation", "")
+    return name if name in NORMALISATIONS and scale.factor(name) else "mass_height"
+
+
+@gzip_page
+def momentum_plot(request: HttpRequest, pk: UUID) -> JsonResponse:
+    shown = fetch(request, Run, pk=pk)
+    momentum = series.load_momentum(shown)
+    if momentum is None:
+        raise Http404
+    return JsonResponse(
+        momentum_figure(momentum, _normalisation(request, momentum.scale), shown.trial.study.simulated)
+    )
+
+
+@gzip_page
+def motion(request: HttpRequest, pk: UUID) -> JsonResponse:
+    return JsonResponse(stick_figure(series.load_figure(fetch(request, Run, pk=pk))))
+
+
+def edit_trial(request: HttpRequest, pk: UUID) -> HttpResponse:
+    shown = fetch(request, _TRIALS, Right.ENTER, pk=pk)
+    title, form = f"Edit {shown}", TrialForm(posted(request), instance=shown)
+    if saved(form, lambda: uploads.save_trial(viewer(request), shown)):
+        return redirect("trial", pk)
+    return page(request, "form.html", shown.study, title=title, form=form)
+
+
+@require_POST
+def analyse_again(request: HttpRequest, pk: UUID) -> HttpResponse:
+    runs.analyse_again(viewer(request), fetch(request, _TRIALS, pk=pk))
+    return redirect("trial", pk)

@@ -1,0 +1,1 @@
+"""The Equipoise server: data, access rules, jobs, the REST API and the command line."""

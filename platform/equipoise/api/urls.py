@@ -1,0 +1,30 @@
+from django.urls import path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import SimpleRouter
+
+from equipoise.accounts import api as accounts
+from equipoise.comparisons import api as comparisons
+from equipoise.studies import api as studies
+from equipoise.trials import api as trials
+
+app_name = "api"
+
+router = SimpleRouter()
+router.register("studies", studies.StudyViewSet)
+router.register("sites", studies.SiteViewSet)
+router.register("groups", studies.GroupViewSet)
+router.register("members", studies.MembershipViewSet)
+router.register("participants", studies.ParticipantViewSet)
+router.register("visits", studies.VisitViewSet)
+router.register("trials", trials.TrialViewSet)
+router.register("runs", trials.RunViewSet)
+router.register("files", trials.FileViewSet)
+router.register("measures", trials.MeasureViewSet, basename="measure")
+router.register("comparisons", comparisons.ComparisonViewSet)
+router.register("tokens", accounts.TokenViewSet)
+
+urlpatterns = [
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    *router.urls,
+]

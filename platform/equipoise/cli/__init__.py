@@ -1,0 +1,73 @@
+"""The `equipoise` command. Django is loaded only for the commands that need a database."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from equipoise_analysis import __version__
+from equipoise_analysis.errors import DataError
+
+#: Each is a module here with `arguments(parser)` and `run(options)`.
+_STANDALONE = {
+    "inspect": "Describe a recording",
+    "analyze": "Analyse a trial's files",
+    "stats": "Run a statistical test on a table",
+}
+_SERVER = {
+    "serve": "Run the web server and a worker (--demo adds a simulated study)",
+    "worker": "Run a worker alone",
+    "token": "Print a new API token for a user",
+    "createsuperuser": "Make an administrator's account",
+    "help --commands": "List every Django management command",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if command in ("-h", "--help"):
+        print("usage: equipoise COMMAND [--help]")
+        for title, commands in (("With no server or database", _STANDALONE), ("On an installation", _SERVER)):
+            print(f"\n{title}:", *(f"  {name:<17} {text}" for name, text in commands.items()), sep="\n")
+        return 0
+    if command == "--version":
+        print(__version__)
+        return 0
+    try:
+        if command in _STANDALONE:
+            module = import_module(f"equipoise.cli.{command}")
+            parser = argparse.ArgumentParser(f"equipoise {command}", description=_STANDALONE[command])
+            module.arguments(parser)
+            module.run(parser.parse_args(rest))
+            sys.stdout.flush()
+        else:
+            _manage(command, rest)
+    except DataError as error:
+        print(f"equipoise: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0
+
+
+def _manage(command: str, arguments: list[str]) -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "equipoise.settings")
+    import django
+    from django.core.management import execute_from_command_line, get_commands
+    from django.db import OperationalError, ProgrammingError
+
+    try:
+        django.setup()
+    except OSError as error:
+        raise DataError(f"Cannot use {error.filename}: {error.strerror}. Check EQUIPOISE_HOME.") from error
+    if command not in (*get_commands(), "help", "version"):
+        raise DataError(f"There is no command “{command}”. See `equipoise --help`.")
+    try:
+        execute_from_command_line(["equipoise", command, *arguments])
+    except (OperationalError, ProgrammingError) as error:
+        raise DataError(
+            f"The database cannot be used: {str(error).splitlines()[0]}. Check EQUIPOISE_HOME and "
+            "DATABASE_URL; on a new installation, run `equipoise migrate` first."
+        ) from error

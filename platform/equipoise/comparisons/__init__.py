@@ -1,0 +1,1 @@
+"""Group comparisons on one row for each participant."""

@@ -1,0 +1,51 @@
+from collections.abc import Callable
+from typing import ClassVar
+
+from django.db import models
+
+from equipoise.accounts.models import User
+from equipoise.jobs.models import Job
+from equipoise.studies.models import Site, Study
+
+
+class Test(models.TextChoices):
+    MANOVA = "manova", "MANOVA"
+
+
+class Comparison(Job):
+    """Once done it never changes: it keeps the rows that went in, and the runs that they came from."""
+
+    study_path: ClassVar[str] = "study"
+    sites_field: ClassVar[str] = "sites"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="comparisons")
+    sites = models.ManyToManyField(Site, through="ComparedSite", related_name="+")
+    name = models.CharField(max_length=120)
+    test = models.CharField(max_length=20, choices=Test.choices)
+    definition = models.JSONField()
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    version = models.CharField(max_length=30, blank=True, help_text="The release of Equipoise that ran it.")
+    rows = models.JSONField(default=list, blank=True, help_text="One for each participant who was included.")
+    left_out = models.JSONField(default=list, blank=True, help_text="Who was not, and why.")
+    result = models.JSONField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def work(self) -> Callable[[], None]:
+        from equipoise.comparisons.analysis import compare  # Keeps SciPy out of the web processes.
+
+        return compare(self)
+
+
+class ComparedSite(models.Model):
+    """Protects the site, because its removal would widen the circle of those who may see the comparison."""
+
+    comparison = models.ForeignKey(Comparison, models.CASCADE)
+    site = models.ForeignKey(Site, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.site} in {self.comparison}"

@@ -1,0 +1,1 @@
+"""A study of simulated people, for trying Equipoise out."""

@@ -1,0 +1,52 @@
+"""The demo's simulated participants and their recordings. Each site has a lab of its own kind."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from django.core.files.base import ContentFile
+
+from equipoise.accounts.models import User
+from equipoise.studies.models import Group, Participant, Site
+from equipoise.studies.services import save_participant
+from equipoise.trials.models import Task
+from equipoise.trials.uploads import upload_trial
+from equipoise_analysis.readers.trc import write_trc
+from equipoise_analysis.simulation.capture import Lab, record_static, record_walk
+from equipoise_analysis.simulation.cohort import SimulatedPerson, another_trial, draw_person
+
+_LABS = {
+    "north": Lab("Plug-in Gait", 100, noise_m=0.0005),
+    "east": Lab("ISB names", 120, noise_m=0.0005, medial_markers=True),
+    "west": Lab("OpenSim", 100, noise_m=0.0008, y_up=True, clusters=True),
+}
+_PEOPLE_PER_GROUP, _WALKS, _WALK_S = 4, 2, 4.5
+
+
+def enrol(coordinator: User, site: Site, groups: Sequence[Group]) -> None:
+    rng = np.random.default_rng(list(site.slug.encode()))
+    for number, group in enumerate([*groups] * _PEOPLE_PER_GROUP, 1):
+        person = draw_person(group.name, rng)
+        code, sex = f"{site.slug[0].upper()}{number:02}", person.walker.physique.sex
+        participant = save_participant(coordinator, Participant(site=site, code=code, group=group, sex=sex))
+        _record(coordinator, participant, person, rng)
+
+
+def _record(
+    coordinator: User, participant: Participant, person: SimulatedPerson, rng: np.random.Generator
+) -> None:
+    lab, physique = _LABS[participant.site.slug], person.walker.physique
+    recordings = [(Task.STATIC, record_static(person.walker, lab))] if lab.clusters else []
+    for _ in range(_WALKS):
+        walk = record_walk(another_trial(person.walker, rng), _WALK_S, lab, seed=int(rng.integers(2**31)))
+        recordings.append((Task.WALK, walk))
+    for number, (task, recording) in enumerate(recordings, 1):
+        name = f"simulated_{participant.code}_{number:02}_{task}.trc"
+        upload_trial(
+            coordinator,
+            participant,
+            task,
+            [ContentFile(write_trc(recording, name), name)],
+            height_m=physique.height_m,
+            mass_kg=physique.mass_kg,
+            age_years=person.age_years,
+        )

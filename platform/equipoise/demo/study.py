@@ -1,0 +1,67 @@
+"""Set the demo study up. Its trials enter as files, through the same path as any upload."""
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.db import transaction
+
+from equipoise.accounts.models import User
+from equipoise.comparisons.services import start_comparison
+from equipoise.home import kept_secret
+from equipoise.jobs.models import PENDING
+from equipoise.studies.models import Group, Membership, Role, Site, Study
+from equipoise.trials.models import Run
+from equipoise_analysis.momentum.parts import PLANES
+
+SLUG = "demo"
+SITES = ("north", "east", "west")
+GROUPS = ("control", "parkinson", "stroke")
+#: Username → role and site.
+USERS = {"manager": (Role.MANAGER, None), "investigator": (Role.INVESTIGATOR, None)} | {
+    f"coordinator-{site}": (Role.COORDINATOR, site) for site in SITES
+}
+
+
+class NameTakenError(Exception):
+    """Loading the demo would touch real accounts or a real study."""
+
+
+def load() -> str:
+    """Load the demo unless it is there, and give its users' password."""
+    password = kept_secret(settings.EQUIPOISE_HOME / "demo-password", 16)
+    if Study.objects.filter(slug=SLUG, simulated=True).exists():
+        return password
+    if Study.objects.filter(slug=SLUG).exists() or User.objects.filter(username__in=USERS).exists():
+        raise NameTakenError(
+            "This installation already has a study or users with the demo's names. "
+            "Run the demo with another EQUIPOISE_HOME and no DATABASE_URL."
+        )
+    from equipoise.demo.people import enrol  # Keeps SciPy out of a server that has nothing to load.
+
+    with transaction.atomic():
+        study = Study.objects.create(slug=SLUG, name="Demo study (simulated)", simulated=True)
+        sites = {slug: Site.objects.create(study=study, slug=slug, name=slug.capitalize()) for slug in SITES}
+        groups = [Group.objects.create(study=study, name=name) for name in GROUPS]
+        hashed = make_password(password)
+        for username, (role, slug) in USERS.items():
+            user = User.objects.create(username=username, password=hashed)
+            Membership.objects.create(study=study, user=user, role=role, site=sites[slug] if slug else None)
+            if slug:
+                enrol(user, sites[slug], groups)
+    return password
+
+
+def finish() -> bool:
+    """Start the example comparison once the trials are analysed. True when nothing is left to wait for."""
+    study = Study.objects.get(slug=SLUG)
+    if Run.objects.filter(trial__visit__participant__site__study=study, status__in=PENDING).exists():
+        return False
+    investigator = study.memberships.filter(role=Role.INVESTIGATOR, site=None).first()
+    if investigator and not study.comparisons.exists():
+        start_comparison(
+            investigator.user,
+            study,
+            "manova",
+            name="Whole-body momentum by group",
+            measures=[f"momentum_range_{plane}" for plane in PLANES],
+        )
+    return not study.comparisons.filter(status__in=PENDING).exists()

@@ -1,0 +1,1 @@
+"""Background work. A database row is the truth about a job; the broker only wakes a worker."""

@@ -1,0 +1,43 @@
+from collections.abc import Callable
+
+from django.db import models
+
+from equipoise.records import Record
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    #: The data cannot serve, and the message says what to do.
+    FAILED = "failed"
+    #: A fault of Equipoise's, logged with its trace.
+    ERRORED = "errored"
+
+
+PENDING = (Status.QUEUED, Status.RUNNING)
+
+
+class Job(Record):
+    status = models.CharField(max_length=10, choices=Status.choices, default=Status.QUEUED, db_index=True)
+    message = models.TextField(blank=True)
+    #: Counts claims. A worker may write only while the count is still that of its own claim.
+    attempts = models.PositiveSmallIntegerField(default=0)
+    #: While queued, when a worker was last woken; while running, the worker's last sign of life.
+    signalled_at = models.DateTimeField(null=True, blank=True)
+    finished_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def pending(self) -> bool:
+        return self.status in PENDING
+
+    def work(self) -> Callable[[], None]:
+        """Do the slow part, outside any transaction, and return a function that stores its result.
+
+        Raise DataError for a fault in the data. This may run twice; the function that it returns runs
+        once at most, in the transaction that marks the job as done.
+        """
+        raise NotImplementedError

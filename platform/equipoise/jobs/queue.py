@@ -1,0 +1,75 @@
+"""Queue jobs, and find the ones that were lost."""
+
+import logging
+import time
+from datetime import timedelta
+
+from django.apps import apps
+from django.db import transaction
+from django.db.models import Min, Q
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from equipoise.jobs.celery import app
+from equipoise.jobs.models import Job, Status
+
+TASK = "equipoise.perform"
+#: A job with no signal for this long has lost its message or its worker.
+PATIENCE = timedelta(seconds=30)
+MAX_ATTEMPTS = 3
+#: Repeated wake-ups are harmless, but a long backlog must not multiply them.
+_WAKE_AT_ONCE = 200
+#: After the broker fails, uploads skip it for this long and leave the waking to the sweep.
+_BROKER_REST_S = 5.0
+
+log = logging.getLogger(__name__)
+_broker_failed_at = -_BROKER_REST_S
+
+
+def job_models() -> list[type[Job]]:
+    return [model for model in apps.get_models() if issubclass(model, Job)]
+
+
+def enqueue(job: Job) -> None:
+    """Wake a worker once the job's row is committed."""
+    transaction.on_commit(lambda: wake(job), robust=True)
+
+
+def wake(job: Job) -> None:
+    global _broker_failed_at
+    if time.monotonic() - _broker_failed_at < _BROKER_REST_S:
+        return
+    try:
+        app.send_task(TASK, args=(job._meta.label, str(job.pk)), ignore_result=True)
+    except (OperationalError, OSError) as error:
+        _broker_failed_at = time.monotonic()
+        log.warning("The broker cannot be reached (%s). Jobs stay queued until it can.", type(error).__name__)
+    else:
+        type(job)._default_manager.filter(pk=job.pk, status=Status.QUEUED).update(signalled_at=timezone.now())
+
+
+def sweep(wake_all: bool = False) -> None:
+    """Requeue jobs whose worker has died, give up on those that keep killing it, and repeat lost wake-ups."""
+    now = timezone.now()
+    silent = Q(signalled_at=None) | Q(signalled_at__lt=now - PATIENCE)
+    for model in job_models():
+        jobs = model._default_manager
+        abandoned = jobs.filter(silent, status=Status.RUNNING)
+        if abandoned.exists():
+            abandoned.filter(attempts__gte=MAX_ATTEMPTS).update(
+                status=Status.ERRORED,
+                finished_at=now,
+                message=f"The worker stopped {MAX_ATTEMPTS} times while on this job, perhaps for lack of "
+                "memory or time. Nothing was lost. Tell your administrator.",
+            )
+            abandoned.update(status=Status.QUEUED, signalled_at=None)
+        waiting = jobs.filter(Q() if wake_all else silent, status=Status.QUEUED).order_by("created_at")
+        for job in list(waiting.only("pk")[:_WAKE_AT_ONCE]):
+            wake(job)
+
+
+def oldest_waiting_s() -> float | None:
+    """How long the oldest queued job has waited."""
+    queued = (model._default_manager.filter(status=Status.QUEUED) for model in job_models())
+    times = [oldest for jobs in queued if (oldest := jobs.aggregate(at=Min("created_at"))["at"])]
+    return (timezone.now() - min(times)).total_seconds() if times else None

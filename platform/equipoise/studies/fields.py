@@ -1,0 +1,56 @@
+"""API fields that name rows. They look only among the rows that the caller may see."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound
+
+from equipoise.accounts.models import User
+from equipoise.studies import scope
+from equipoise.studies.models import Group, Participant, Site, Study
+from equipoise.studies.services import spelled_as
+
+
+@extend_schema_field(str)
+class StudyField(serializers.SlugRelatedField):
+    default_error_messages = {"does_not_exist": "You have no study “{value}”."}
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(slug_field="slug", **options)
+
+    def get_queryset(self) -> QuerySet[Study]:
+        user = self.context["request"].user
+        return scope.rows(user, Study) if user.is_authenticated else Study.objects.none()
+
+    def to_internal_value(self, data: Any) -> Study:
+        return super().to_internal_value(serializers.CharField().run_validation(data))
+
+
+class ParticipantField(serializers.UUIDField):
+    def to_internal_value(self, data: Any) -> Any:
+        visible = scope.rows(self.context["request"].user, Participant)
+        participant = visible.filter(pk=super().to_internal_value(data)).first()
+        if participant is None:
+            raise NotFound("You have no participant with this id.")
+        return participant
+
+    def to_representation(self, value: Any) -> str:
+        return str(value.pk)
+
+
+def site_named(user: User, study: Study, slug: str, field: str = "site") -> Site:
+    site = scope.rows(user, study.sites.filter(slug__iexact=slug)).first()
+    if site is None:
+        raise serializers.ValidationError({field: [f"You have no site “{slug}” in this study."]})
+    return site
+
+
+def group_named(study: Study, name: str, field: str = "group") -> Group:
+    groups = {group.name: group for group in study.groups.all()}
+    group = groups.get(spelled_as(name, list(groups)))
+    if group is None:
+        known = ", ".join(groups) or "none yet"
+        raise serializers.ValidationError({field: [f"The study has no group “{name}”. Its groups: {known}."]})
+    return group

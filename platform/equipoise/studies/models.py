@@ -1,0 +1,239 @@
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models.functions import Lower
+
+from equipoise.accounts.models import User
+from equipoise.records import Record
+from equipoise_analysis.body.parameters import TABLES
+from equipoise_analysis.body.person import HEIGHT_RANGE_M, MASS_RANGE_KG
+
+LABEL_LENGTH = 60
+
+
+def label_list(labels: Any) -> None:
+    if not isinstance(labels, list) or not all(_is_label(label) for label in labels):
+        raise ValidationError(f"Give a list of names, each of 1 to {LABEL_LENGTH} characters.")
+    if len({label.casefold() for label in labels}) < len(labels):
+        raise ValidationError("A name appears twice.")
+
+
+def _is_label(label: Any) -> bool:
+    return isinstance(label, str) and 0 < len(label.strip()) <= LABEL_LENGTH and label.isprintable()
+
+
+def _between(limits: tuple[float, float], unit: str) -> list:
+    message = f"Give it in {unit}, from {limits[0]:g} to {limits[1]:g}."
+    return [MinValueValidator(limits[0], message), MaxValueValidator(limits[1], message)]
+
+
+def default_visits() -> list[str]:
+    return ["baseline"]
+
+
+class Study(Record):
+    study_path: ClassVar[str] = "pk"
+
+    name = models.CharField(max_length=120)
+    slug = models.SlugField(
+        "short name", unique=True, help_text="Used in addresses and the API: letters, digits and hyphens."
+    )
+    visit_labels = models.JSONField(
+        "visits", default=default_visits, validators=[label_list], help_text="In the order of the protocol."
+    )
+    conditions = models.JSONField(
+        default=list, blank=True, validators=[label_list], help_text="Such as “fast” or “dual task”."
+    )
+    participant_fields = models.JSONField(
+        "extra participant fields",
+        default=list,
+        blank=True,
+        validators=[label_list],
+        help_text="Such as “years since diagnosis”. Never a name or a birth date.",
+    )
+    segment_table = models.CharField(
+        "segment parameters",
+        max_length=20,
+        choices=list(TABLES.items()),
+        default="de-leva",
+        help_text="Changing this analyses every trial again.",
+    )
+    simulated = models.BooleanField(default=False, editable=False)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Site(Record):
+    site_path: ClassVar[str] = "pk"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="sites")
+    name = models.CharField(max_length=120)
+    slug = models.SlugField("short name", help_text="Used in the API and in tables, such as “north”.")
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(
+                "study",
+                Lower(field),
+                name=f"site_{field}",
+                violation_error_message=f"The study has a site with this {word}.",
+            )
+            for field, word in (("slug", "short name"), ("name", "name"))
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Group(Record):
+    study_path: ClassVar[str] = "study"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="groups")
+    name = models.CharField(max_length=LABEL_LENGTH)
+    #: The group's place in the palette, fixed when it is made so that its colour never changes.
+    colour = models.PositiveSmallIntegerField(default=0, editable=False)
+
+    class Meta:
+        ordering = ["created_at"]
+        constraints = [
+            models.UniqueConstraint(
+                "study",
+                Lower("name"),
+                name="group_name",
+                violation_error_message="The study has a group with this name.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self._state.adding:
+            taken = set(self.study.groups.values_list("colour", flat=True))
+            self.colour = min(set(range(len(taken) + 1)) - taken)
+        super().save(*args, **kwargs)
+
+
+class Role(models.TextChoices):
+    COORDINATOR = "coordinator"
+    INVESTIGATOR = "investigator"
+    MANAGER = "manager"
+
+
+class Membership(Record):
+    study_path: ClassVar[str] = "study"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=20, choices=Role.choices)
+    #: None grants the role at every site, also those added later.
+    site = models.ForeignKey(Site, models.CASCADE, null=True, blank=True, related_name="memberships")
+
+    class Meta:
+        ordering = ["user__username", "role"]
+        constraints = [
+            models.UniqueConstraint(fields=["study", "user", "role", "site"], name="role_at_site"),
+            models.UniqueConstraint(
+                fields=["study", "user", "role"], condition=models.Q(site=None), name="role_at_all_sites"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.user}, {self.role} at {self.site or 'all sites'}"
+
+    def clean(self) -> None:
+        if self.site and self.role == Role.MANAGER:
+            raise ValidationError({"site": "A manager runs the whole study. Choose all sites."})
+        if self.site and self.site.study_id != self.study_id:
+            raise ValidationError({"site": "The site belongs to another study."})
+
+
+class Participant(Record):
+    """Known by a code alone. There is no field for a name or a birth date."""
+
+    site_path: ClassVar[str] = "site"
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="participants")
+    code = models.CharField(max_length=40, help_text="The study's code for this person, never a name.")
+    group = models.ForeignKey(Group, models.PROTECT, null=True, blank=True, related_name="participants")
+    sex = models.CharField(
+        max_length=1,
+        blank=True,
+        choices=[("F", "Female"), ("M", "Male")],
+        help_text="Selects the segment parameters.",
+    )
+    extra = models.JSONField(
+        default=dict, blank=True, help_text="Values of the study's extra participant fields."
+    )
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [
+            # Unique at a site and not in the study, so that a refusal reveals nothing of other sites.
+            models.UniqueConstraint(
+                "site", Lower("code"), name="participant_code",
+                violation_error_message="The site already has a participant with this code.",
+            )
+        ]  # fmt: skip
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def study(self) -> Study:
+        return self.site.study
+
+    def extra_items(self) -> list[tuple[str, Any]]:
+        """For templates, in which `extra.items` would find a field that is called “items”."""
+        return list(self.extra.items())
+
+    def clean(self) -> None:
+        if self.site_id is None:
+            return
+        if self.group and self.group.study_id != self.site.study_id:
+            raise ValidationError({"group": "The group belongs to another study."})
+
+
+class Visit(Record):
+    site_path: ClassVar[str] = "participant__site"
+
+    participant = models.ForeignKey(Participant, models.CASCADE, related_name="visits")
+    label = models.CharField("visit", max_length=LABEL_LENGTH)
+    height_m = models.FloatField(
+        "height (m)", null=True, blank=True, validators=_between(HEIGHT_RANGE_M, "metres")
+    )
+    mass_kg = models.FloatField(
+        "mass (kg)", null=True, blank=True, validators=_between(MASS_RANGE_KG, "kilograms")
+    )
+    age_years = models.FloatField(
+        "age (years)", null=True, blank=True, validators=_between((0, 120), "years")
+    )
+    medication = models.CharField(
+        "medication state",
+        max_length=10,
+        blank=True,
+        choices=[("on", "On"), ("off", "Off"), ("none", "Not treated")],
+    )
+
+    class Meta:
+        ordering = ["created_at"]
+        constraints = [
+            models.UniqueConstraint(
+                "participant", Lower("label"), name="visit_label",
+                violation_error_message="The participant already has this visit.",
+            )
+        ]  # fmt: skip
+
+    def __str__(self) -> str:
+        return self.label
+
+    @property
+    def study(self) -> Study:
+        return self.participant.study

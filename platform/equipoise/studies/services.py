@@ -1,0 +1,101 @@
+"""Changes to a study and its participants."""
+
+import math
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.db.models import Model, ProtectedError
+from django.dispatch import Signal
+
+from equipoise.accounts.models import User
+from equipoise.studies import scope
+from equipoise.studies.models import Group, Membership, Participant, Role, Site, Study, Visit
+from equipoise.studies.scope import Right
+
+#: Sent with `row`, inside the transaction, when something that analyses depend on has changed.
+inputs_changed = Signal()
+_ANALYSIS_INPUTS: dict[type[Model], tuple[str, ...]] = {
+    Study: ("segment_table",),
+    Participant: ("sex",),
+    Visit: ("height_m", "mass_kg"),
+}
+
+
+@transaction.atomic
+def create_study(user: User, study: Study) -> Study:
+    """Its creator becomes its first manager."""
+    if not scope.may_create_studies(user):
+        raise PermissionDenied("Only administrators and managers of a study can create another.")
+    study.full_clean()
+    study.save()
+    Membership.objects.create(study=study, user=user, role=Role.MANAGER)
+    return study
+
+
+def save_study(user: User, study: Study) -> Study:
+    return _save_input(user, study, Right.MANAGE)
+
+
+def save_participant(user: User, participant: Participant) -> Participant:
+    scope.require(user, participant.site, Right.ENTER)
+    _check_extra(participant)
+    return _save_input(user, participant, Right.ENTER)
+
+
+def save_visit(user: User, visit: Visit) -> Visit:
+    scope.require(user, visit.participant, Right.ENTER)
+    visit.label = spelled_as(visit.label, visit.study.visit_labels)
+    return _save_input(user, visit, Right.ENTER)
+
+
+@transaction.atomic
+def open_visit(user: User, participant: Participant, label: str = "", **values: float | None) -> Visit:
+    """The visit with this label, or the study's first, made if need be and updated with the given values."""
+    # The lock makes simultaneous uploads for one participant take turns.
+    Participant.objects.select_for_update().get(pk=participant.pk)
+    visits = {visit.label: visit for visit in participant.visits.all()}
+    label = spelled_as(label or participant.study.visit_labels[0], list(visits))
+    visit = visits.get(label) or Visit(participant=participant, label=label)
+    for name, value in values.items():
+        if value is not None:
+            setattr(visit, name, value)
+    return save_visit(user, visit)
+
+
+def delete_unused(user: User, row: Site | Group) -> None:
+    scope.require(user, row, Right.MANAGE)
+    try:
+        row.delete()
+    except ProtectedError as error:
+        raise ValidationError(f"“{row}” is in use, so it cannot be removed.") from error
+
+
+def spelled_as(label: str, known: list[str]) -> str:
+    """The known spelling of a label, so that “Baseline” and “baseline” are one."""
+    label = " ".join(label.split())
+    return next((other for other in known if other.casefold() == label.casefold()), label)
+
+
+@transaction.atomic
+def _save_input(user: User, row: scope.Row, right: Right) -> scope.Row:
+    names = _ANALYSIS_INPUTS[type(row)]
+    before = type(row)._default_manager.filter(pk=row.pk).values_list(*names).first()
+    scope.save(user, row, right)
+    if before is not None and before != tuple(getattr(row, name) for name in names):
+        inputs_changed.send(type(row), row=row)
+    return row
+
+
+def _check_extra(participant: Participant) -> None:
+    if not isinstance(participant.extra, dict) or not all(map(_is_value, participant.extra.values())):
+        raise ValidationError({"extra": "Give each field a number or a short text."})
+    stored = Participant.objects.filter(pk=participant.pk).values_list("extra", flat=True).first() or {}
+    if unknown := participant.extra.keys() - {*participant.study.participant_fields, *stored}:
+        raise ValidationError({"extra": f"The study has no participant field “{min(unknown)}”."})
+
+
+def _is_value(value: Any) -> bool:
+    if isinstance(value, str):
+        return len(value) <= 200 and value.isprintable()
+    return isinstance(value, int | float) and abs(value) < 1e300 and math.isfinite(value)

@@ -1,0 +1,1 @@
+"""Uploaded recordings, their analysis runs and their measures."""

@@ -1,0 +1,198 @@
+from dataclasses import asdict
+from typing import Any
+
+from django.http import FileResponse, HttpResponse
+from django.urls import reverse
+from django_filters import rest_framework as filters
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from equipoise import downloads
+from equipoise.api.views import Download, ScopedSerializer, ScopedViewSet
+from equipoise.jobs.models import Status
+from equipoise.studies import scope
+from equipoise.studies.fields import ParticipantField
+from equipoise.studies.models import LABEL_LENGTH
+from equipoise.studies.scope import Right
+from equipoise.trials import runs, series, uploads
+from equipoise.trials.catalogue import MEASURES
+from equipoise.trials.models import Run, SensorFile, Task, Trial
+from equipoise_analysis.momentum.parts import NORMALISATIONS
+
+
+class FileSerializer(serializers.ModelSerializer):
+    url = serializers.SerializerMethodField(
+        help_text="Downloads the original, for coordinators and managers."
+    )
+
+    class Meta:
+        model = SensorFile
+        fields = ["id", "trial", "name", "size", "sha256", "url"]
+
+    def get_url(self, file: SensorFile) -> str:
+        return self.context["request"].build_absolute_uri(reverse("api:sensorfile-download", args=[file.pk]))
+
+
+class FileViewSet(ScopedViewSet):
+    """The files of your sites' trials, as they were uploaded."""
+
+    queryset = SensorFile.objects.all()
+    serializer_class = FileSerializer
+
+    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @action(detail=True, content_negotiation_class=Download)
+    def download(self, request: Request, pk: str) -> FileResponse:
+        file = self.get_object()
+        scope.require(self.user, file, Right.ENTER)
+        return downloads.original(file)
+
+
+class SeriesOptions(serializers.Serializer):
+    normalisation = serializers.ChoiceField(list(NORMALISATIONS), default="mass_height")
+
+
+_series_schema = extend_schema(
+    parameters=[SeriesOptions], responses={(200, "text/csv"): OpenApiTypes.STR}, summary="Time series as CSV"
+)
+
+
+def _series(request: Request, run: Run) -> HttpResponse:
+    options = SeriesOptions(data=request.query_params)
+    options.is_valid(raise_exception=True)
+    return series.csv_download(run, options.validated_data["normalisation"])
+
+
+class RunSerializer(serializers.ModelSerializer):
+    measures = serializers.DictField(source="measure_values", child=serializers.FloatField(), read_only=True)
+    warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
+
+    class Meta:
+        model = Run
+        fields = [
+            "id", "trial", "status", "message", "pipeline", "version", "parameters", "details", "warnings",
+            "measures", "created_at", "finished_at",
+        ]  # fmt: skip
+
+
+class RunFilter(filters.FilterSet):
+    trial = filters.UUIDFilter()
+
+
+class RunViewSet(ScopedViewSet):
+    """Every analysis of your sites' trials, the superseded ones too."""
+
+    queryset = Run.objects.prefetch_related("measures")
+    serializer_class = RunSerializer
+    filterset_class = RunFilter
+
+    @_series_schema
+    @action(detail=True, content_negotiation_class=Download)
+    def series(self, request: Request, pk: str) -> HttpResponse:
+        return _series(request, self.get_object())
+
+
+class TrialSerializer(ScopedSerializer):
+    study = serializers.CharField(source="study.slug", read_only=True)
+    site = serializers.CharField(source="visit.participant.site.slug", read_only=True)
+    participant = serializers.UUIDField(source="visit.participant_id", read_only=True)
+    visit = serializers.CharField(source="visit.label", read_only=True)
+    status = serializers.ChoiceField(Status.choices, source="run.status", read_only=True)
+    message = serializers.CharField(source="run.message", read_only=True)
+    warnings = serializers.ListField(source="run.warnings", child=serializers.CharField(), read_only=True)
+    measures = serializers.DictField(
+        source="run.measure_values", child=serializers.FloatField(), read_only=True
+    )
+    version = serializers.CharField(source="run.version", read_only=True)
+    parameters = serializers.JSONField(source="run.parameters", read_only=True)
+    files = FileSerializer(many=True, read_only=True)
+
+    class Meta:
+        model = Trial
+        fields = [
+            "id", "study", "site", "participant", "visit", "name", "task", "condition", "status", "message",
+            "warnings", "measures", "run", "version", "parameters", "files", "created_at",
+        ]  # fmt: skip
+
+    def store(self, row: Trial) -> Trial:
+        return uploads.save_trial(self.user, row)
+
+
+class UploadSerializer(serializers.Serializer):
+    participant = ParticipantField()
+    task = serializers.ChoiceField(Task.choices)
+    files = serializers.ListField(child=serializers.FileField(allow_empty_file=True), allow_empty=False)
+    visit = serializers.CharField(
+        max_length=LABEL_LENGTH,
+        default="",
+        allow_blank=True,
+        help_text="The study's first visit if left out.",
+    )
+    condition = serializers.CharField(max_length=LABEL_LENGTH, default="", allow_blank=True)
+    height_m = serializers.FloatField(default=None, allow_null=True, help_text="Stored with the visit.")
+    mass_kg = serializers.FloatField(default=None, allow_null=True, help_text="Stored with the visit.")
+    age_years = serializers.FloatField(default=None, allow_null=True, help_text="Stored with the visit.")
+
+
+class TrialFilter(filters.FilterSet):
+    study = filters.CharFilter("visit__participant__site__study__slug")
+    site = filters.CharFilter("visit__participant__site__slug")
+    participant = filters.UUIDFilter("visit__participant")
+    visit = filters.CharFilter("visit__label", "iexact")
+    task = filters.ChoiceFilter(choices=Task.choices)
+    status = filters.ChoiceFilter(field_name="run__status", choices=Status.choices)
+
+
+class TrialViewSet(mixins.UpdateModelMixin, ScopedViewSet):
+    """The trials at your sites, each with the status and measures of its newest run."""
+
+    queryset = Trial.objects.select_related("run", "visit__participant__site__study").prefetch_related(
+        "files", "run__measures"
+    )
+    serializer_class = TrialSerializer
+    filterset_class = TrialFilter
+    write_right = Right.ENTER
+
+    @extend_schema(
+        request={"multipart/form-data": UploadSerializer},
+        responses={201: TrialSerializer, 200: TrialSerializer},
+    )
+    def create(self, request: Request) -> Response:
+        """Upload one trial. It answers at once, and a worker analyses it. A repeated upload answers 200."""
+        upload = UploadSerializer(data=request.data, context=self.get_serializer_context())
+        upload.is_valid(raise_exception=True)
+        trial, new = uploads.upload_trial(self.user, **upload.validated_data)
+        return Response(
+            self.get_serializer(trial).data, status.HTTP_201_CREATED if new else status.HTTP_200_OK
+        )
+
+    @extend_schema(request=None, responses={202: RunSerializer})
+    @action(detail=True, methods=["post"])
+    def analyse(self, request: Request, pk: str) -> Response:
+        """Analyse the trial again. Its earlier runs are kept."""
+        return Response(
+            RunSerializer(runs.analyse_again(self.user, self.get_object())).data, status.HTTP_202_ACCEPTED
+        )
+
+    @_series_schema
+    @action(detail=True, content_negotiation_class=Download)
+    def series(self, request: Request, pk: str) -> HttpResponse:
+        return _series(request, self.get_object().run)
+
+
+class MeasureSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, Any]:
+        return {name: serializers.CharField() for name in ("key", "label", "unit", "construct", "definition")}
+
+
+class MeasureViewSet(viewsets.GenericViewSet):
+    """The catalogue of measures, on one page."""
+
+    serializer_class = MeasureSerializer
+    filter_backends = ()
+
+    def list(self, request: Request) -> Response:
+        return Response({"next": None, "previous": None, "results": [asdict(m) for m in MEASURES.values()]})

@@ -1,0 +1,114 @@
+from collections.abc import Callable
+from typing import ClassVar
+
+from django.db import models
+
+from equipoise.accounts.models import User
+from equipoise.jobs.models import Job
+from equipoise.records import Record
+from equipoise.studies.models import LABEL_LENGTH, Study, Visit
+
+
+class Task(models.TextChoices):
+    WALK = "walk", "Walk"
+    TREADMILL_WALK = "treadmill-walk", "Treadmill walk"
+    TURN = "turn", "Turn"
+    STAIRS_UP = "stairs-up", "Stairs up"
+    STAIRS_DOWN = "stairs-down", "Stairs down"
+    RAMP_UP = "ramp-up", "Ramp up"
+    RAMP_DOWN = "ramp-down", "Ramp down"
+    CIRCUIT = "circuit", "Circuit"
+    RUN = "run", "Run"
+    OBSTACLE = "obstacle", "Obstacle"
+    STATIC = "static", "Static"
+    MAX_CONTRACTION = "max-contraction", "Maximal contraction"
+    ONE_LEG_STANCE = "one-leg-stance", "One-leg stance"
+
+
+class Trial(Record):
+    site_path: ClassVar[str] = "visit__participant__site"
+
+    visit = models.ForeignKey(Visit, models.CASCADE, related_name="trials")
+    name = models.CharField(max_length=255)
+    task = models.CharField(max_length=20, choices=Task.choices)
+    condition = models.CharField(max_length=LABEL_LENGTH, blank=True)
+    #: A hash of its files' hashes, by which a repeated upload is known.
+    fingerprint = models.CharField(max_length=64, db_index=True, editable=False)
+    uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+", editable=False)
+    #: The newest run. It gives the trial its status and measures.
+    run = models.OneToOneField("Run", models.SET_NULL, null=True, related_name="current_for", editable=False)
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def study(self) -> Study:
+        return self.visit.study
+
+
+def _stored_name(row: Record, filename: str) -> str:
+    """Never the uploaded name, which is untrusted and may identify a person."""
+    return f"{'originals' if isinstance(row, SensorFile) else 'series'}/{row.id.hex[:2]}/{row.id.hex}"
+
+
+class SensorFile(Record):
+    """A file exactly as it was uploaded. It is never changed."""
+
+    site_path: ClassVar[str] = "trial__visit__participant__site"
+
+    trial = models.ForeignKey(Trial, models.CASCADE, related_name="files")
+    name = models.CharField(max_length=255)
+    size = models.PositiveBigIntegerField(help_text="In bytes.")
+    sha256 = models.CharField(max_length=64)
+    content = models.FileField(upload_to=_stored_name)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Run(Job):
+    """One analysis of a trial. Analysing again adds a run and keeps the earlier ones."""
+
+    site_path: ClassVar[str] = "trial__visit__participant__site"
+
+    trial = models.ForeignKey(Trial, models.CASCADE, related_name="runs")
+    pipeline = models.CharField(max_length=30)
+    version = models.CharField(max_length=30, blank=True, help_text="The release of Equipoise that ran it.")
+    parameters = models.JSONField(
+        default=dict, help_text="Everything but the files that the result depends on."
+    )
+    details = models.JSONField(default=dict, help_text="What the analysis found out about the recording.")
+    warnings = models.JSONField(default=list)
+    series = models.FileField(upload_to=_stored_name, blank=True)
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return f"{self.pipeline} run {self.pk}"
+
+    def work(self) -> Callable[[], None]:
+        from equipoise.trials.analysis import analyse  # Keeps SciPy out of the web processes.
+
+        return analyse(self)
+
+    def measure_values(self) -> dict[str, float]:
+        return {measure.key: measure.value for measure in self.measures.all()}
+
+
+class Measure(models.Model):
+    run = models.ForeignKey(Run, models.CASCADE, related_name="measures", db_index=False)
+    key = models.CharField(max_length=80)
+    value = models.FloatField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["run", "key"], name="one_value_for_each_measure")]
+
+    def __str__(self) -> str:
+        return f"{self.key} = {self.value}"

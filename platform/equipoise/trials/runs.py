@@ -1,0 +1,64 @@
+"""Decide what a trial's analysis needs, and queue a new run whenever that changes."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Model
+
+from equipoise.accounts.models import User
+from equipoise.jobs.queue import enqueue
+from equipoise.studies import scope
+from equipoise.studies.models import Participant, Study, Visit
+from equipoise.studies.scope import Right
+from equipoise.trials.models import Run, Task, Trial
+
+_PATH_FROM_TRIAL: dict[type[Model], str] = {
+    Visit: "visit",
+    Participant: "visit__participant",
+    Study: "visit__participant__site__study",
+}
+#: Newest first. A static trial that is found to be unreadable is passed over.
+_STATIC_CANDIDATES = 3
+
+
+def plan(trial: Trial) -> tuple[str, dict[str, Any]]:
+    """The pipeline and its parameters."""
+    if trial.task == Task.STATIC:
+        return "static", {}
+    visit = trial.visit
+    statics = visit.trials.filter(task=Task.STATIC).values_list("pk", flat=True)[:_STATIC_CANDIDATES]
+    return "momentum", {
+        "height_m": visit.height_m,
+        "mass_kg": visit.mass_kg,
+        "sex": visit.participant.sex or None,
+        "segment_table": visit.study.segment_table,
+        "treadmill": trial.task == Task.TREADMILL_WALK,
+        "static_trials": [str(pk) for pk in statics],
+    }
+
+
+def start_run(trial: Trial) -> Run:
+    pipeline, parameters = plan(trial)
+    trial.run = Run.objects.create(trial=trial, pipeline=pipeline, parameters=parameters)
+    trial.save(update_fields=["run"])
+    enqueue(trial.run)
+    return trial.run
+
+
+@transaction.atomic
+def analyse_again(user: User, trial: Trial) -> Run:
+    scope.require(user, trial, Right.ENTER)
+    return trial.run if trial.run and trial.run.pending else start_run(trial)
+
+
+def refresh(trials: Iterable[Trial]) -> None:
+    """Queue a run for each trial whose newest one was made with other parameters, or that has none."""
+    for trial in trials:
+        if trial.run is None or (trial.run.pipeline, trial.run.parameters) != plan(trial):
+            start_run(trial)
+
+
+def refresh_below(row: Model, **_: Any) -> None:
+    trials = Trial.objects.filter(**{_PATH_FROM_TRIAL[type(row)]: row})
+    refresh(trials.select_related("run", "visit__participant__site__study").order_by("created_at"))

@@ -1,0 +1,103 @@
+"""A run's time series, as one compressed NumPy archive. Nothing in it is pickled."""
+
+import io
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from django.http import Http404, HttpResponse
+
+from equipoise.downloads import attachment
+from equipoise.trials.models import Run
+from equipoise_analysis.arrays import Floats
+from equipoise_analysis.body.landmarks import FIGURE_JOINTS
+from equipoise_analysis.export import series_csv
+from equipoise_analysis.momentum.parts import PARTS, BodyScale
+from equipoise_analysis.momentum.series import MomentumSeries
+
+if TYPE_CHECKING:
+    from equipoise_analysis.body.skeleton import Skeleton
+
+FORMAT = 1
+#: The stick figure is kept at about this rate, and more thinly if it would pass this many frames.
+_FIGURE_RATE_HZ, _FIGURE_FRAMES = 50, 6000
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Markers and joint centres over time, for drawing."""
+
+    rate_hz: float
+    #: Anatomical names, and the file's labels; a joint centre's label is empty.
+    names: list[str]
+    labels: list[str]
+    #: Shape (frames, points, 3), Z up.
+    positions_m: Floats
+
+
+def pack(skeleton: "Skeleton", momentum: MomentumSeries | None = None) -> bytes:
+    markers = skeleton.markers
+    points = dict(markers.points) | {
+        name: skeleton.points[name] for name in FIGURE_JOINTS if name in skeleton.points
+    }
+    step = max(round(markers.rate_hz / _FIGURE_RATE_HZ), -(-markers.frames // _FIGURE_FRAMES), 1)
+    arrays: dict[str, Any] = {
+        "format": FORMAT,
+        "figure_rate_hz": markers.rate_hz / step,
+        "figure_names": list(points),
+        "figure_labels": [markers.label(name) or "" for name in points],
+        "figure_m": np.stack([values[::step] for values in points.values()], axis=1).astype(np.float32),
+    }
+    if momentum:
+        scale = momentum.scale
+        arrays |= {
+            "rate_hz": momentum.rate_hz,
+            "scale": [scale.height_m, scale.mass_kg or np.nan, scale.speed_m_s],
+            "centre_of_mass_m": momentum.centre_of_mass_m,
+            **{f"momentum_{part}": values for part, values in momentum.per_kg_m2_s.items()},
+        }
+    archive = io.BytesIO()
+    np.savez_compressed(archive, **arrays)
+    return archive.getvalue()
+
+
+def load_figure(run: Run) -> Figure:
+    arrays = _open(run)
+    names, labels = arrays["figure_names"].tolist(), arrays["figure_labels"].tolist()
+    return Figure(float(arrays["figure_rate_hz"]), names, labels, arrays["figure_m"].astype(float))
+
+
+def load_momentum(run: Run) -> MomentumSeries | None:
+    arrays = _open(run)
+    if "momentum_total" not in arrays:
+        return None
+    height_m, mass_kg, speed_m_s = arrays["scale"].tolist()
+    return MomentumSeries(
+        float(arrays["rate_hz"]),
+        {part: arrays[f"momentum_{part}"] for part in PARTS},
+        arrays["centre_of_mass_m"],
+        BodyScale(height_m, mass_kg if np.isfinite(mass_kg) else None, speed_m_s),
+    )
+
+
+def csv_download(run: Run, normalisation: str) -> HttpResponse:
+    momentum = load_momentum(run)
+    if momentum is None:
+        raise Http404("This run has no momentum series.")
+    trial = run.trial
+    parts = [
+        trial.visit.participant.code,
+        trial.visit.label,
+        trial.task,
+        "momentum",
+        f"v{run.version}",
+        run.pk.hex[:8],
+    ]
+    return attachment(series_csv(momentum.columns(normalisation)), trial.study, parts, "csv")
+
+
+def _open(run: Run) -> Any:
+    if not run.series:
+        raise Http404("This run has no series.")
+    with run.series.open("rb") as stream:
+        return np.load(io.BytesIO(stream.read()), allow_pickle=False)

@@ -1,0 +1,94 @@
+"""Take in a trial's files. Nothing here opens them: that is the worker's job."""
+
+import hashlib
+from collections.abc import Sequence
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.files import File
+from django.db import transaction
+
+from equipoise.accounts.models import User
+from equipoise.studies import scope
+from equipoise.studies.models import Participant
+from equipoise.studies.scope import Right
+from equipoise.studies.services import open_visit, spelled_as
+from equipoise.trials.models import SensorFile, Trial
+from equipoise.trials.runs import refresh_below
+
+
+def upload_trial(
+    user: User,
+    participant: Participant,
+    task: str,
+    files: Sequence[File],
+    *,
+    visit: str = "",
+    condition: str = "",
+    height_m: float | None = None,
+    mass_kg: float | None = None,
+    age_years: float | None = None,
+) -> tuple[Trial, bool]:
+    """Store the files as one trial and queue its analysis.
+
+    Gives the trial and whether it is new: the same bytes for the same visit, task and condition give the
+    trial that already holds them, so a script can safely repeat an upload.
+    """
+    scope.require(user, participant, Right.ENTER)
+    if not files:
+        raise ValidationError({"files": "Send at least one file."})
+    originals: list[SensorFile] = []
+    kept = False
+    try:
+        for file in files:
+            originals.append(_store(file))
+        fingerprint = hashlib.sha256("".join(sorted(row.sha256 for row in originals)).encode()).hexdigest()
+        identity = {
+            "task": task,
+            "condition": spelled_as(condition, participant.study.conditions),
+            "fingerprint": fingerprint,
+        }
+        with transaction.atomic():
+            opened = open_visit(
+                user, participant, visit, height_m=height_m, mass_kg=mass_kg, age_years=age_years
+            )
+            if earlier := opened.trials.filter(**identity).first():
+                return earlier, False
+            trial = scope.save(
+                user, Trial(visit=opened, name=originals[0].name, uploaded_by=user, **identity), Right.ENTER
+            )
+            trial.files.add(*originals, bulk=False)
+            refresh_below(opened)
+        kept = True
+    finally:
+        for original in () if kept else originals:
+            original.content.delete(save=False)
+    trial.refresh_from_db()
+    return trial, True
+
+
+@transaction.atomic
+def save_trial(user: User, trial: Trial) -> Trial:
+    """Correct a trial's name, task or condition."""
+    trial.condition = spelled_as(trial.condition, trial.study.conditions)
+    # A run may have been added since the trial was read.
+    trial.run_id = Trial.objects.select_for_update().values_list("run", flat=True).get(pk=trial.pk)
+    scope.save(user, trial, Right.ENTER)
+    refresh_below(trial.visit)
+    trial.refresh_from_db()
+    return trial
+
+
+def _store(file: File) -> SensorFile:
+    """Write the bytes before any row exists, so that no row ever lacks its file."""
+    name = (file.name or "unnamed")[-255:]
+    if file.size > settings.MAX_FILE_BYTES:
+        raise ValidationError(
+            {"files": f"{name} is larger than the limit of {settings.MAX_FILE_BYTES >> 20} MB."}
+        )
+    digest = hashlib.sha256()
+    for chunk in file.chunks():
+        digest.update(chunk)
+    original = SensorFile(name=name, size=file.size, sha256=digest.hexdigest())
+    original.content.save("original", file, save=False)
+    return original
