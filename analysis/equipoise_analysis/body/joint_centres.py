@@ -64,8 +64,7 @@ def _pelvis(body: Tracker) -> Rotations:
 def _leg(body: Tracker, side: str, pelvis: Rotations) -> dict[str, str]:
     hip, knee, ankle = f"{side}_hip", f"{side}_knee_lateral", f"{side}_ankle_lateral"
     for name, anchor in ((knee, None), (f"{side}_knee_medial", knee)):
-        body.rebuild(name, f"{side}_thigh", helper=hip, anchor=anchor)
-        body.rebuild(name, f"{side}_shank")
+        body.rebuild(name, f"{side}_thigh", f"{side}_shank", helper=hip, anchor=anchor)
     body.rebuild(ankle, f"{side}_shank", helper=knee)
     body.rebuild(f"{side}_ankle_medial", f"{side}_shank", helper=knee, anchor=ankle)
     _foot(body, side, pelvis)

@@ -33,20 +33,32 @@ class Tracker:
     def midpoint(self, *names: str) -> Vectors:
         return np.mean([self[name] for name in names], axis=0)
 
-    def rebuild(self, name: str, segment: str, helper: str | None = None, anchor: str | None = None) -> None:
-        """Fill a landmark's gaps from its segment's markers and, where they are too few, a joint centre."""
-        before = seen(self[name])
+    def rebuild(
+        self, name: str, *segments: str, helper: str | None = None, anchor: str | None = None
+    ) -> None:
+        """Fill a landmark's gaps from its segment's markers and, where they are too few, a helping joint.
+
+        A landmark at a joint has two segments. Their estimates are averaged, as skin moves differently
+        on each. The helper belongs to the first.
+        """
+        before = self[name]
+        if seen(before).all() or not (seen(before).any() or name in self._static):
+            return
+        estimates = [self._estimate(name, segments[0], helper, anchor)]
+        estimates += [self._estimate(name, segment, None, anchor) for segment in segments[1:]]
+        count = np.isfinite(estimates).sum(axis=0)
+        self[name] = np.nansum(estimates, axis=0) / np.where(count, count, np.nan)
+        if (gained := seen(self[name]) & ~seen(before)).any():
+            self.rebuilt[name] = gained
+
+    def _estimate(self, name: str, segment: str, helper: str | None, anchor: str | None) -> Vectors:
+        values = self[name]
         donors = [other for other in self.measured if other != name and segment_of(other) == segment]
         for group in (donors, [*donors, helper]) if helper else (donors,):
-            if seen(self[name]).all():
-                break
-            if seen(self[name]).any():
-                self[name] = self._bridged(name, group)
-            elif name in self._static:
-                self[name] = self._from_static(name, group, anchor)
-        gained = seen(self[name]) & ~before
-        if gained.any():
-            self.rebuilt[name] = gained | self.rebuilt.get(name, False)
+            values = (
+                self._bridged(values, group) if seen(values).any() else self._from_static(name, group, anchor)
+            )
+        return values
 
     def _from_static(self, name: str, group: Sequence[str], anchor: str | None) -> Vectors:
         donors = [donor for donor in group if donor in self._static]
@@ -56,9 +68,9 @@ class Tracker:
         moving = np.stack([self[donor] for donor in donors], axis=1)
         return carry(self._static[name][0], shape, moving, donors.index(anchor) if anchor in donors else None)
 
-    def _bridged(self, name: str, group: Sequence[str]) -> Vectors:
+    def _bridged(self, values: Vectors, group: Sequence[str]) -> Vectors:
         """Carry the point into each gap from both ends, and blend the two so that neither end jumps."""
-        values = self[name].copy()
+        values = values.copy()
         if len(group) < 3:
             return values
         moving = np.stack([self[donor] for donor in group], axis=1)

@@ -12,12 +12,14 @@ _SLOWEST_BELT_M_S = 0.15
 
 
 def belt_velocity_m_s(skeleton: Skeleton, body_velocity_m_s: Vectors, treadmill: bool = False) -> Floats:
-    """The velocity of the surface: that of the forefoot at its lowest on a treadmill, else zero."""
+    """The velocity of the surface: on a treadmill that of the feet while they lie flat, else zero."""
     planted = []
     for side in SIDES:
-        forefoot = skeleton.points[f"{side}_forefoot"]
-        velocity = derivative(forefoot, skeleton.rate_hz)
-        planted.append(velocity[forefoot[:, 2] <= np.nanpercentile(forefoot[:, 2], 30)])
+        heel, toe = (
+            derivative(skeleton.points[f"{side}_{name}"], skeleton.rate_hz) for name in ("heel", "forefoot")
+        )
+        unrest = np.linalg.norm(heel - toe, axis=1) + np.abs(toe[:, 2])
+        planted.append(toe[unrest <= np.nanpercentile(unrest, 12)])
     belt = np.nanmedian(np.concatenate(planted), axis=0) * (1, 1, 0)
     drift_m_s = np.linalg.norm(np.nanmean(body_velocity_m_s[:, :2], axis=0))
     moves = np.linalg.norm(belt) > max(_SLOWEST_BELT_M_S, 2 * float(drift_m_s))

@@ -57,3 +57,4 @@ class MemberForm(forms.Form):
     def __init__(self, study: Study, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         offer(self, "site", study.sites.all(), "All sites")
+        self.fields["site"].initial = study.sites.first()

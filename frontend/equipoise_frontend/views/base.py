@@ -53,7 +53,8 @@ def saved(form: forms.BaseForm, save: Callable[[], Row]) -> Row | None:
     try:
         return save()
     except ValidationError as error:
-        for field, texts in getattr(error, "error_dict", {None: error.error_list}).items():
+        by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+        for field, texts in by_field.items():
             form.add_error(field if field in form.fields else None, ValidationError(texts))
         return None
 

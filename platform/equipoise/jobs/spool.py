@@ -15,6 +15,8 @@ from typing import Any
 
 from kombu.transport import virtual
 
+_LONGEST_WAIT_S = 0.2
+
 
 class Channel(virtual.Channel):
     def __init__(self, connection: Any, **options: Any) -> None:
@@ -65,3 +67,7 @@ class Transport(virtual.Transport):
     def __init__(self, client: Any, **options: Any) -> None:
         super().__init__(client, **options)
         self.state = self.global_state
+
+    def drain_events(self, connection: Any, timeout: float | None = None, **options: Any) -> None:
+        """Hand control back often, as the worker notices a request to stop only in between."""
+        super().drain_events(connection, timeout=min(timeout or _LONGEST_WAIT_S, _LONGEST_WAIT_S))

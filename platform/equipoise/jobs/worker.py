@@ -14,7 +14,7 @@ from equipoise.jobs.celery import app
 
 #: Set by `equipoise serve`, so that its worker does not outlive it.
 PARENT_VARIABLE = "EQUIPOISE_PARENT_PID"
-_SWEEP_EVERY_S = 5.0
+_SWEEP_EVERY_S = 2.0
 
 log = logging.getLogger(__name__)
 

@@ -1,0 +1,117 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.steps import drop, follow, log_in, press
+from tests.support.live import Installation
+from tests.support.recordings import walk_file
+
+PASSWORD = "a long password"
+
+
+def test_from_login_to_upload_to_plot_to_manova(tmp_path, visit):
+    with Installation(tmp_path).serving("--demo") as demo, visit(demo) as page:
+        password = (tmp_path / "demo-password").read_text()
+        log_in(page, "coordinator-north", password)
+        expect(page.get_by_text("Simulated data.")).to_be_visible()
+        follow(page, "Add participant")
+        page.get_by_label("Code").fill("N99")
+        page.get_by_label("Group").select_option(label="stroke")
+        press(page, "Save")
+        page.get_by_label("Mass (kg)").fill("70")
+        drop(page, "walk.trc", walk_file(7, "stroke"))
+        press(page, "Upload")
+        expect(page.locator(".status.done")).to_be_visible()
+
+        follow(page, "walk.trc")
+        plot = page.locator(".js-plotly-plot").first
+        expect(plot.locator(".scatterlayer .trace")).to_have_count(18)
+        page.get_by_label("Normalisation").select_option("none")
+        expect(plot.get_by_text("kg·m²/s").first).to_be_visible()
+        check_zoom_and_playback(page, plot)
+        with page.expect_download() as download:
+            follow(page, "Download CSV")
+        assert download.value.path().read_text().startswith("time_s,total_frontal")
+        plot.hover()
+        with page.expect_download() as download:
+            plot.locator("[data-title='Download as PNG']").click()
+        assert download.value.path().read_bytes().startswith(b"\x89PNG")
+
+        log_in(page, "investigator", password)
+        follow(page, "New comparison")
+        for plane in ("frontal", "sagittal"):
+            page.get_by_label(f"Whole body, {plane} range", exact=True).check()
+        page.get_by_label("parkinson").uncheck()
+        press(page, "Run MANOVA")
+        expect(page.get_by_role("heading", name="MANOVA, n = 25")).to_be_visible()
+        expect(page.get_by_role("cell", name="control − stroke")).to_have_count(2)
+        expect(page.locator("[data-figure]").first.locator(".point")).to_have_count(25 + 2)
+
+        follow(page, "API reference")
+        expect(page.get_by_text("/api/v1/trials/", exact=False).first).to_be_visible()
+
+
+def check_zoom_and_playback(page, plot):
+    box = plot.locator(".nsewdrag").first.bounding_box()
+    middle = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + 0.4 * box["width"], middle)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.7 * box["width"], middle, steps=4)
+    page.mouse.up()
+    page.wait_for_function("() => document.querySelector('.js-plotly-plot').layout.xaxis.range[0] > 1")
+    assert plot.evaluate("plot => [...new Set(plot._fullData.map(trace => trace.xaxis))]") == ["x"]
+
+    pixels = page.locator("canvas").evaluate("canvas => canvas.toDataURL()")
+    press(page, "Play")
+    expect(page.locator("output")).to_have_text(re.compile(r"1\.[3-9]\d s"))
+    press(page, "Pause")
+    assert page.locator("canvas").evaluate("canvas => canvas.toDataURL()") != pixels
+    start, end = plot.evaluate("plot => plot.layout.xaxis.range")
+    box, cursor = plot.locator(".nsewdrag").first.bounding_box(), page.locator(".cursor").first.bounding_box()
+    at_cursor = start + (end - start) * (cursor["x"] - box["x"]) / box["width"]
+    assert abs(at_cursor - float(page.locator("output").inner_text().split()[0])) < 0.02
+
+
+def test_from_an_empty_installation_to_a_status_that_changes_without_a_reload(tmp_path, visit):
+    with Installation(tmp_path).serving("--workers", "0") as empty, visit(empty) as page:
+        page.get_by_label("Username").fill("admin")
+        for field in page.locator("[type=password]").all():
+            field.fill(PASSWORD)
+        press(page, "Create account")
+        for form, button, values in (
+            ("main", "Create study", ("Falls", "falls")),
+            ("#sites", "Add site", ("South clinic", "south")),
+            ("#groups", "Add group", ("faller",)),
+            ("#members", "Add member", ("south-coordinator",)),
+        ):
+            for index, value in enumerate(values):
+                page.locator(f"{form} [type=text]").nth(index).fill(value)
+            with page.expect_navigation():
+                press(page, button)
+        welcome = page.locator(".copy").input_value()
+        press(page, "Log out")
+        page.goto(welcome)
+        for field in page.locator("[type=password]").all():
+            field.fill(PASSWORD)
+        press(page, "Save and log in")
+
+        follow(page, "Add participant")
+        page.get_by_label("Code").fill("S01")
+        press(page, "Save")
+        page.locator("[type=file]").set_input_files(
+            [
+                {"name": name, "mimeType": "text/plain", "buffer": data}
+                for name, data in (("a.trc", walk_file()), ("b.c3d", b""))
+            ]
+        )
+        press(page, "Upload")
+        expect(page.locator(".status.queued")).to_have_count(2)
+        page.evaluate("window.sameDocument = true")
+        worker = empty.start("worker", "--processes", "1")
+        try:
+            expect(page.locator(".status.done")).to_be_visible()
+            expect(page.get_by_text("The file is empty")).to_be_visible()
+        finally:
+            worker.terminate()
+            worker.wait(60)
+        assert page.evaluate("window.sameDocument")

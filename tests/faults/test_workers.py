@@ -1,0 +1,82 @@
+"""Real servers, brokers and workers."""
+
+import os
+import shutil
+import signal
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
+
+from tests.support import services
+from tests.support.live import Api, Installation, eventually, free_port, postgresql_database
+from tests.support.recordings import walk_file
+
+
+@pytest.fixture(params=["embedded", "postgresql and redis"])
+def installation(request, tmp_path):
+    with ExitStack() as stack:
+        environment = {}
+        if request.param != "embedded":
+            if reason := services.redis_missing():
+                pytest.skip(reason)
+            environment = {
+                "DATABASE_URL": stack.enter_context(postgresql_database()),
+                "REDIS_URL": services.REDIS_URL,
+            }
+        yield Installation(tmp_path, **environment)
+
+
+def test_simultaneous_good_and_bad_uploads_each_end_once_and_sigterm_stops_everything(installation):
+    contents = [b"", walk_file()[:5000], b"%PDF", *(walk_file(seed) for seed in range(8))]
+    with installation.serving():
+        api, person = installation.new_study()
+        with ThreadPoolExecutor(6) as pool:
+            sent = list(
+                pool.map(lambda content: Api(api.url, api.token).upload(person, content), contents * 2)
+            )
+        statuses = [api.finished(f"trials/{trial['id']}/")["status"] for trial in sent[: len(contents)]]
+        assert statuses == ["failed"] * 3 + ["done"] * 8
+        assert len(api.get("runs/")["results"]) == len(contents)
+        assert len(installation.descendants()) >= 3
+    assert installation.process.returncode == 0
+    eventually(lambda: not installation.descendants(), "all processes to end", 10)
+    assert "Traceback" not in installation.log.read_text()
+
+
+def test_a_killed_worker_is_replaced_and_no_upload_is_lost(tmp_path):
+    with Installation(tmp_path).serving() as installation:
+        api, person = installation.new_study()
+        api.finished(f"trials/{api.upload(person, walk_file())['id']}/")
+        workers = set(installation.descendants()) - {installation.process.pid}
+        for pid in workers:
+            os.kill(pid, signal.SIGSTOP)
+        sent = [api.upload(person, walk_file(seed)) for seed in (1, 2)]
+        shutil.rmtree(tmp_path / "queue")
+        for pid in workers:
+            os.kill(pid, signal.SIGKILL)
+        assert [api.finished(f"trials/{trial['id']}/")["status"] for trial in sent] == ["done", "done"]
+
+
+def test_the_worker_does_not_outlive_a_killed_server(tmp_path):
+    with Installation(tmp_path).serving() as installation:
+        eventually(lambda: len(installation.descendants()) >= 3, "the worker")
+        installation.process.kill()
+        eventually(lambda: not installation.descendants(), "the worker to end")
+
+
+def test_an_upload_while_redis_is_down_is_kept_and_analysed_later(tmp_path):
+    if not shutil.which("redis-server"):
+        pytest.skip("redis-server is not on PATH")
+    port = free_port()
+    with Installation(tmp_path, REDIS_URL=f"redis://127.0.0.1:{port}").serving() as installation:
+        api, person = installation.new_study()
+        trial = api.upload(person, walk_file())
+        assert api.get(f"trials/{trial['id']}/")["status"] == "queued"
+        arguments = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+        with subprocess.Popen(arguments, cwd=tmp_path, stdout=subprocess.DEVNULL) as redis:
+            try:
+                assert api.finished(f"trials/{trial['id']}/")["status"] == "done"
+            finally:
+                redis.terminate()

@@ -1,0 +1,151 @@
+"""Walk every route as people who must not get at the north site's data.
+
+The routes come from Django's resolver, so a new one is walked as soon as it exists. Each of its ids is
+tried with the id of every private row, of every model.
+"""
+
+import itertools
+import re
+from uuid import UUID
+
+import pytest
+from django.apps import apps
+from django.core import serializers
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from equipoise.accounts import tokens
+from equipoise.accounts.models import User
+from equipoise.comparisons.services import start_comparison
+from equipoise.records import Record
+from equipoise.studies.models import Group, Membership, Participant, Site, Study
+from tests.support.fixtures import api_for, browser_for, upload, work
+
+PUBLIC = {"healthz", "login", "logout", "setup", "welcome", "api:schema", "api:docs"}
+METHODS = ("get", "post", "put", "patch", "delete")
+SECRET = "hush"
+
+
+def routes(resolver=None, namespace="", inherited=()):
+    for entry in (resolver or get_resolver()).url_patterns:
+        arguments = (*inherited, *entry.pattern.regex.groupindex)
+        if isinstance(entry, URLResolver):
+            yield from routes(
+                entry, f"{namespace}{entry.namespace}:" if entry.namespace else namespace, arguments
+            )
+        else:
+            assert entry.name, f"Name the route {entry}, so that it can be walked."
+            yield namespace + entry.name, arguments
+
+
+def all_rows():
+    return [
+        row
+        for model in apps.get_models()
+        if issubclass(model, Record)
+        for row in model.objects.order_by("pk")
+    ]
+
+
+def snapshot():
+    return serializers.serialize("json", [row for row in all_rows() if getattr(row, "name", "") != "test"])
+
+
+@pytest.fixture
+def private(world):
+    """Rows of every kind that the east coordinator must not see, named so that a leak shows."""
+    Site.objects.filter(pk=world.north.pk).update(name=SECRET, slug=SECRET)
+    world.person.delete()
+    person = Participant.objects.create(site=world.north, code=SECRET, group=world.control)
+    upload(world.north_coordinator, person, name=f"{SECRET}.trc", visit=SECRET, condition=SECRET)
+    start_comparison(
+        world.investigator, world.study, "manova", name=SECRET, measures=["momentum_range_frontal"]
+    )
+    work()
+    tokens.issue(world.north_coordinator, SECRET)
+    Group.objects.create(study=Study.objects.create(slug="other", name=SECRET), name=SECRET)
+    shared = {world.study, world.east, world.control, world.stroke}
+    rows = {type(row): row for row in all_rows() if row not in shared}
+    rows[Membership] = world.north_coordinator.memberships.get()
+    missing = {model for model in apps.get_models() if issubclass(model, Record)} - rows.keys()
+    assert not missing, f"Add a private row of {missing} here."
+    return list(rows.values())
+
+
+def addresses(private):
+    """Each route's name, address, and whether the address names a private row."""
+    values = {
+        "pk": [row.pk for row in private],
+        "slug": ["walk", "other"],
+        "uidb64": ["MQ"],
+        "token": ["a-b"],
+    }
+    for name, arguments in routes():
+        assert set(arguments) <= values.keys(), f"Say here what {name} takes."
+        for chosen in itertools.product(*(values[argument] for argument in arguments)):
+            foreign = any(isinstance(value, UUID) or value == "other" for value in chosen)
+            yield name, reverse(name, kwargs=dict(zip(arguments, chosen, strict=True))), foreign
+
+
+def leaks(response, private, asked):
+    text = response.getvalue().decode(errors="replace")
+    return SECRET in text or any(str(row.pk) in text for row in private if str(row.pk) not in asked)
+
+
+def test_an_anonymous_visitor_gets_nothing(private):
+    before = snapshot()
+    for name, address, _ in addresses(private):
+        for method in METHODS:
+            response = getattr(Client(), method)(address)
+            assert not leaks(response, private, address), (method, address)
+            if name not in PUBLIC:
+                to_login = response.get("Location", "").startswith(reverse("login"))
+                assert response.status_code == 401 or to_login, (method, address)
+    assert snapshot() == before
+
+
+def test_another_sites_coordinator_sees_and_changes_nothing(world, private):
+    before, api, browser = snapshot(), api_for(world.east_coordinator), browser_for(world.east_coordinator)
+    for name, address, foreign in addresses(private):
+        for method in METHODS if name != "logout" else ():
+            response = getattr(api if name.startswith("api:") else browser, method)(address)
+            assert not leaks(response, private, address), (method, address)
+            assert response.status_code in (404, 405) if foreign else response.status_code < 500, (
+                method,
+                address,
+            )
+    assert snapshot() == before
+
+
+def test_the_walk_reaches_each_row_for_someone_who_may(world, private):
+    """Otherwise the two tests above could pass on addresses that lead nowhere."""
+    Membership.objects.create(
+        study=Study.objects.get(slug="other"), user=world.north_coordinator, role="manager"
+    )
+    Membership.objects.create(study=world.study, user=world.north_coordinator, role="manager")
+    browser = browser_for(world.north_coordinator)
+    answers = {(name, browser.get(address).status_code) for name, address, _ in addresses(private)}
+    assert {name for name, status in answers if status in (200, 302, 405)} == {name for name, _ in routes()}
+    assert leaks(browser.get(reverse("api:trial-list")), private, "")
+
+
+def test_foreign_ids_in_filters_and_bodies_reveal_and_change_nothing(world, private):
+    before, api, browser = snapshot(), api_for(world.east_coordinator), browser_for(world.east_coordinator)
+    lists = [
+        (name, address) for name, address, foreign in addresses(private) if not foreign and name not in PUBLIC
+    ]
+    for (name, address), row in itertools.product(lists, private):
+        fields = dict.fromkeys(("participant", "trial", "site", "sites", "visit"), str(row.pk))
+        client = api if name.startswith("api:") else browser
+        # A filter of the wrong kind refuses the whole request, so only the row's own kind is sent.
+        key = row._meta.model_name
+        assert not leaks(client.get(address, {key: row.pk}), private, str(row.pk)), (address, key)
+        client.post(address, fields | {"study": "walk", "code": "X", "label": "X", "task": "walk"})
+    assert snapshot() == before
+
+
+def test_a_superuser_without_a_role_sees_no_data(private):
+    api = api_for(User.objects.create_superuser("admin"))
+    for name, address, _ in addresses(private):
+        if re.fullmatch("api:.*-list", name):
+            assert not leaks(api.get(address), private, "")

@@ -1,0 +1,49 @@
+"""Small simulated recordings, and ways to spoil them."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from equipoise_analysis.readers.trc import write_trc
+from equipoise_analysis.simulation.capture import Lab, record_static, record_walk
+from equipoise_analysis.simulation.cohort import draw_person
+from equipoise_analysis.simulation.walker import Walker
+
+CLUSTERS = Lab("OpenSim", clusters=True)
+
+
+@cache
+def walk(duration_s=2.5, **lab):
+    return record_walk(Walker(), duration_s, Lab(**lab))
+
+
+@cache
+def walk_file(seed=0, group="control", lab=None):
+    walker = draw_person(group, np.random.default_rng(seed)).walker
+    return write_trc(record_walk(walker, 2.8, lab or Lab(rate_hz=50)), "simulated")
+
+
+@cache
+def static_file(seed=0, lab=CLUSTERS):
+    return write_trc(
+        record_static(draw_person("control", np.random.default_rng(seed)).walker, lab), "simulated"
+    )
+
+
+def without(recording, *names):
+    keep = [index for index, name in enumerate(recording.names) if name not in names]
+    assert len(keep) == len(recording.names) - len(names)
+    return replace(
+        recording, names=tuple(recording.names[i] for i in keep), positions_m=recording.positions_m[:, keep]
+    )
+
+
+def hidden(recording, frames, *names):
+    positions = recording.positions_m.copy()
+    positions[frames, [recording.names.index(name) for name in names] or slice(None)] = np.nan
+    return replace(recording, positions_m=positions)
+
+
+def renamed(recording, rename):
+    return replace(recording, names=tuple(map(rename, recording.names)))

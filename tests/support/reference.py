@@ -1,0 +1,87 @@
+"""The public recordings and reference answers, which live outside the repository."""
+
+import csv
+import io
+import os
+import zipfile
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from equipoise_analysis.body.person import Person
+from equipoise_analysis.readers import read_markers
+
+REPOSITORY = Path(__file__).parents[2]
+ROOT = Path(os.environ.get("EQUIPOISE_REFERENCE_DATA") or REPOSITORY.parent / "shared").resolve()
+MOCAP_SETS = [
+    "addb-stairs",
+    "biomechzoo-turns",
+    "bmclab-parkinson",
+    "fukuchi-wbds",
+    "hamner2013-running",
+    "normsubjects-pig",
+    "opencap-subject4",
+    "pig-examples",
+    "schreiber2019",
+    "vanderzee-treadmill",
+]
+
+
+def path(name):
+    if not (ROOT / name).exists():
+        pytest.skip(f"The reference data lack {name}: set EQUIPOISE_REFERENCE_DATA")
+    return ROOT / name
+
+
+def sample(name):
+    return path(f"data/formats/markers/{name}")
+
+
+def member(batch, name):
+    with zipfile.ZipFile(path(f"data/mocap/{batch}.zip")) as archive:
+        return archive.read(name)
+
+
+@dataclass(frozen=True)
+class RealTrial:
+    batch: str
+    file: str
+    task: str
+    participant: str
+    person: Person
+    static_file: str | None
+
+    def content(self):
+        return member(self.batch, self.file)
+
+    def recording(self):
+        return read_markers(self.content())
+
+    def static(self):
+        return read_markers(member(self.batch, self.static_file)) if self.static_file else None
+
+
+@cache
+def trials(batch):
+    people, rows = (
+        list(csv.DictReader(io.StringIO(member(batch, name).decode())))
+        for name in ("participants.csv", "trials.csv")
+    )
+    persons = {
+        row["code"]: Person(
+            *(float(row[key]) if row[key] else None for key in ("height_m", "mass_kg")), row["sex"] or None
+        )
+        for row in people
+    }
+    statics = {row["participant"]: row["file"] for row in rows if row["task"] == "static"}
+    return [
+        RealTrial(batch, row["file"], row["task"], who, persons[who], statics.get(who))
+        for row in rows
+        for who in [row["participant"]]
+    ]
+
+
+def moving(batch):
+    return [trial for trial in trials(batch) if trial.task != "static"]

@@ -1,0 +1,70 @@
+import ast
+import importlib.metadata
+import re
+import subprocess
+import sys
+import sysconfig
+import tomllib
+
+import pytest
+import requests
+
+from tests.support.live import Installation
+from tests.support.reference import REPOSITORY
+from tests.validation.pages import catalogue, markdown
+
+PIP = [sys.executable, "-m", "pip", "--quiet"]
+ALONE = ["--no-deps", "--no-build-isolation", "--no-index"]
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_serves_the_demo_outside_the_checkout(tmp_path, source):
+    if source == "git" and not (REPOSITORY / ".git").exists():
+        pytest.skip("This is not a git checkout")
+    origin = REPOSITORY if source == "wheel" else f"git+file://{REPOSITORY}"
+    subprocess.run([*PIP, "wheel", *ALONE, "--wheel-dir", tmp_path, origin], check=True)
+    venv = tmp_path / "venv"
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", venv], check=True)
+    subprocess.run(
+        [*PIP, "--python", venv / "bin/python", "install", *ALONE, *tmp_path.glob("*.whl")], check=True
+    )
+    # Borrows this environment's dependencies, but not its editable link to the checkout.
+    (next(venv.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+
+    with Installation(tmp_path / "home", command=str(venv / "bin/equipoise")).serving("--demo") as demo:
+        assert str(venv) in demo.run("shell", "-v0", "-c", "import equipoise; print(equipoise.__file__)")
+        api = demo.api("investigator")
+        assert {trial["status"] for trial in api.get("trials/?page_size=1000")["results"]} == {"done"}
+        assert api.get("studies/")["results"][0]["sites"] == ["east", "north", "west"]
+        comparison = api.get(f"comparisons/{api.get('comparisons/')['results'][0]['id']}/")
+        assert comparison["result"]["terms"]["group"]["p"] < 0.001
+        assert "Simulated data" in requests.get(demo.url, timeout=60).text
+        for script in ("equipoise/plots.js", "plotly/plotly.min.js", "django_htmx/htmx-2.min.js"):
+            assert requests.get(f"{demo.url}/static/{script}", timeout=60).ok
+    printed = demo.log.read_text()
+    assert all(
+        text in printed for text in (demo.url, "coordinator-north", (demo.home / "demo-password").read_text())
+    )
+
+
+def test_everything_that_the_source_imports_is_a_declared_dependency():
+    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]
+    declared = {re.match(r"[\w-]+", line)[0].lower() for line in project["dependencies"]}
+    sources = [
+        path for root in ("analysis", "platform", "frontend") for path in (REPOSITORY / root).rglob("*.py")
+    ]
+    nodes = [node for path in sources for node in ast.walk(ast.parse(path.read_text()))]
+    imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    imported |= {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+    providers = importlib.metadata.packages_distributions()
+    for package in {name.split(".")[0] for name in imported} - sys.stdlib_module_names:
+        if not package.startswith("equipoise"):
+            assert {name.lower().replace("_", "-") for name in providers[package]} & declared, package
+
+
+def test_the_platform_folder_does_not_shadow_pythons_module():
+    assert not (REPOSITORY / "platform/__init__.py").exists()
+
+
+def test_the_docs_list_the_current_measures():
+    assert markdown(catalogue()) in (REPOSITORY / "docs/measures.md").read_text(), "Run `make validate`."
