@@ -23,5 +23,13 @@ def figures(value: float | str | None, digits: int = 3) -> str:
 
 
 @register.filter
+def pairs(values: dict) -> list:
+    """In a template, `values.items` would find an entry that a user has called “items”."""
+    return [
+        (name, f"{value:g}" if isinstance(value, float) else value) for name, value in sorted(values.items())
+    ]
+
+
+@register.filter
 def p_value(value: float) -> str:
     return "< 0.001" if value < 0.001 else f"{value:.3f}"

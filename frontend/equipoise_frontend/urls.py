@@ -2,7 +2,16 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from equipoise.studies.models import Group, Site
-from equipoise_frontend.views import accounts, comparisons, participants, settings, studies, trials
+from equipoise_frontend.views import (
+    accounts,
+    comparisons,
+    imports,
+    maps,
+    participants,
+    settings,
+    studies,
+    trials,
+)
 
 urlpatterns = [
     path("", studies.home, name="home"),
@@ -39,5 +48,11 @@ urlpatterns = [
     path("runs/<uuid:pk>/", trials.run, name="run"),
     path("runs/<uuid:pk>/momentum.json", trials.momentum_plot, name="run-momentum"),
     path("runs/<uuid:pk>/motion.json", trials.motion, name="run-motion"),
+    path("runs/<uuid:pk>/signals.json", trials.signals_plot, name="run-signals"),
+    path("trials/<uuid:pk>/map/markers/", maps.markers, name="map-markers"),
+    path("trials/<uuid:pk>/map/columns/", maps.columns, name="map-columns"),
+    path("studies/<slug:slug>/import/", imports.imports, name="imports"),
+    path("batches/<uuid:pk>/", imports.batch, name="batch"),
+    path("tables/<uuid:pk>/", imports.table, name="table-import"),
     path("comparisons/<uuid:pk>/", comparisons.comparison, name="comparison"),
 ]

@@ -15,7 +15,6 @@ EQUIPOISE_HOME = home_folder()
 #: The address that users type, if it is not this machine's own.
 PUBLIC_URL = os.environ.get("EQUIPOISE_URL", "").rstrip("/")
 REDIS_URL = os.environ.get("REDIS_URL", "")
-MAX_FILE_BYTES = 1024**3
 
 SECRET_KEY = os.environ.get("EQUIPOISE_SECRET_KEY") or kept_secret(EQUIPOISE_HOME / "secret-key", 64)
 DEBUG = os.environ.get("EQUIPOISE_DEBUG") == "1"
@@ -30,6 +29,7 @@ INSTALLED_APPS = [
     "equipoise.studies",
     "equipoise.jobs",
     "equipoise.trials",
+    "equipoise.imports",
     "equipoise.comparisons",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -111,7 +111,9 @@ TIME_ZONE = os.environ.get("EQUIPOISE_TIME_ZONE", "UTC")
 MEDIA_ROOT = EQUIPOISE_HOME / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
-DATA_UPLOAD_MAX_NUMBER_FILES = 500
+DATA_UPLOAD_MAX_NUMBER_FILES = 900
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
+DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 1024**2
 
 STATIC_URL = "/static/"
 _plotly = find_spec("plotly")

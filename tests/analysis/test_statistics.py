@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -35,7 +34,7 @@ def assert_agrees(ours, expected, where=""):
 
 def test_every_manova_case_agrees_with_r(cli):
     folder = reference.path("reference/statistics")
-    cases = [case for case in json.loads((folder / "cases.json").read_text()) if case["args"][0] == "manova"]
+    cases = [case for case in reference.statistics_cases() if case["args"][0] == "manova"]
     assert len(cases) == 7
     for case in cases:
         test, table, *options = case["args"]

@@ -60,8 +60,9 @@ def test_real_files(name, rate_hz, shape, first):
 
 def test_a_trial_saved_as_trc_and_as_c3d_agrees():
     trc, c3d = (read_file(reference.sample(f"btk_Gait.{kind}")) for kind in ("trc", "c3d"))
-    # The C3D copy was cropped and smoothed.
-    shared = np.isfinite(c3d.positions_m)
+    # The C3D copy was cropped, filled and smoothed.
+    shared = np.isfinite(c3d.positions_m + trc.positions_m)
+    assert shared.sum() > 15_000
     np.testing.assert_allclose(trc.positions_m[shared], c3d.positions_m[shared], atol=0.008)
 
 
@@ -90,7 +91,7 @@ def test_a_word_among_the_numbers_is_located():
         (b" \n", "empty"),
         (b"%PDF-1.7 x", "PDF"),
         (b"PK\3\4abc", "ZIP"),
-        (b"APPLE,2\n", "not a"),
+        (b"APPLE,2\n", "not a recording"),
     ],
 )
 def test_other_files_are_named(content, message):
@@ -98,7 +99,7 @@ def test_other_files_are_named(content, message):
         read_markers(content)
 
 
-@given(st.integers(20, int(0.93 * len(TEXT))))
+@given(st.integers(13, int(0.93 * len(TEXT))))
 def test_a_cut_file_is_refused(length):
     with pytest.raises(DataError, match="cut off"):
         read_markers(TEXT[:length].encode())

@@ -1,4 +1,4 @@
-from tests.benchmarks import uploads
+from tests.benchmarks import readers, uploads
 from tests.validation.pages import fill
 
-fill("performance.md", uploads.tables())
+fill("performance.md", uploads.tables() | readers.tables())

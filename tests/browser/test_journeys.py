@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from tests.browser.steps import drop, follow, log_in, press
 from tests.support.live import Installation
 from tests.support.recordings import walk_file
+from tests.support.sensor_files import cryptic_table
 
 PASSWORD = "a long password"
 
@@ -115,3 +116,38 @@ def test_from_an_empty_installation_to_a_status_that_changes_without_a_reload(tm
             worker.terminate()
             worker.wait(60)
         assert page.evaluate("window.sameDocument")
+
+
+def test_from_a_dropped_batch_through_a_map_and_a_table_import(tmp_path, visit):
+    with Installation(tmp_path).serving("--demo") as demo, visit(demo) as page:
+        log_in(page, "coordinator-east", (tmp_path / "demo-password").read_text())
+        follow(page, "Import")
+        drop(page, "E01_turn.trc", walk_file())
+        drop(page, "feet.csv", cryptic_table())
+        press(page, "Preview batch")
+        expect(page.get_by_label("E01_turn.trc: task")).to_have_value("turn")
+        page.get_by_label("feet.csv: participant").fill("E50")
+        press(page, "Import")
+        expect(page.get_by_text("1 failed")).to_be_visible()
+
+        follow(page, "feet.csv")
+        follow(page, "Map this file's columns")
+        page.get_by_label("Rate (Hz)").fill("100")
+        for column, axis in zip(("Q1", "Q2", "Q3"), "xyz", strict=True):
+            page.get_by_label(f"{column}: signal").select_option(f"acc_{axis}")
+            page.get_by_label(f"{column}: placement").select_option("left_foot")
+        press(page, "Save and analyse again")
+        expect(page.locator("[data-figure] .scatterlayer .trace")).to_have_count(3)
+        expect(page.get_by_text("No gyroscope")).to_be_visible()
+
+        follow(page, "Import")
+        table = {"name": "people.csv", "mimeType": "text/csv", "buffer": b"ID;Date;TUG\nE50;03/04/2024;9,5\n"}
+        page.locator("#table [type=file]").set_input_files(table)
+        press(page, "Preview table")
+        page.get_by_label("Which comes first").select_option("day-first")
+        press(page, "Update preview")
+        press(page, "Import")
+        follow(page, "See the participants")
+        follow(page, "E50")
+        expect(page.get_by_text("3 Apr 2024")).to_be_visible()
+        expect(page.get_by_text("9.5", exact=True)).to_be_visible()

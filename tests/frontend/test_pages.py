@@ -12,7 +12,7 @@ from equipoise.accounts.models import User
 from equipoise.comparisons.services import start_comparison
 from equipoise.studies.models import Group, Participant, Site, Study
 from equipoise.trials.models import Trial
-from equipoise_frontend.figures.style import thinned
+from equipoise_analysis.signals.thinning import thinned
 from equipoise_frontend.formatting import figures
 from tests.support.fixtures import browser_for, enrol, upload, work
 from tests.support.recordings import static_file, walk_file

@@ -11,14 +11,19 @@ from uuid import UUID
 import pytest
 from django.apps import apps
 from django.core import serializers
+from django.core.files.base import ContentFile
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from equipoise.accounts import tokens
 from equipoise.accounts.models import User
 from equipoise.comparisons.services import start_comparison
+from equipoise.imports import batches, staging, tables
+from equipoise.imports.models import Batch
 from equipoise.records import Record
-from equipoise.studies.models import Group, Membership, Participant, Site, Study
+from equipoise.studies.models import Group, Membership, Participant, Study
+from equipoise.trials import maps
+from equipoise.trials.models import Run, Trial
 from tests.support.fixtures import api_for, browser_for, upload, work
 
 PUBLIC = {"healthz", "login", "logout", "setup", "welcome", "api:schema", "api:docs"}
@@ -54,19 +59,26 @@ def snapshot():
 @pytest.fixture
 def private(world):
     """Rows of every kind that the east coordinator must not see, named so that a leak shows."""
-    Site.objects.filter(pk=world.north.pk).update(name=SECRET, slug=SECRET)
+    world.north.name = world.north.slug = SECRET
+    world.north.save()
     world.person.delete()
     person = Participant.objects.create(site=world.north, code=SECRET, group=world.control)
-    upload(world.north_coordinator, person, name=f"{SECRET}.trc", visit=SECRET, condition=SECRET)
+    trial = upload(world.north_coordinator, person, name=f"{SECRET}.trc", visit=SECRET, condition=SECRET)
     start_comparison(
         world.investigator, world.study, "manova", name=SECRET, measures=["momentum_range_frontal"]
     )
+    files = [ContentFile(b"", f"{SECRET}01.c3d")]
+    draft, confirmed = (staging.stage_files(world.north_coordinator, world.north, files) for _ in range(2))
+    batches.confirm(world.north_coordinator, confirmed)
+    tables.start_import(world.north_coordinator, world.north, ContentFile(f"code,age\n{SECRET},5\n", SECRET))
+    maps.save_map(world.north_coordinator, world.north, "markers", {SECRET: "c7"})
     work()
     tokens.issue(world.north_coordinator, SECRET)
     Group.objects.create(study=Study.objects.create(slug="other", name=SECRET), name=SECRET)
     shared = {world.study, world.east, world.control, world.stroke}
     rows = {type(row): row for row in all_rows() if row not in shared}
     rows[Membership] = world.north_coordinator.memberships.get()
+    rows |= {Batch: draft, Trial: trial, Run: trial.run, Participant: person}
     missing = {model for model in apps.get_models() if issubclass(model, Record)} - rows.keys()
     assert not missing, f"Add a private row of {missing} here."
     return list(rows.values())

@@ -87,7 +87,7 @@ def test_a_static_trial_that_comes_later_mends_the_walk_and_the_old_run_stays(ap
     send(b"spoiled", "static")
     trial = outcome(api, sent)
     assert (trial["status"], trial["message"]) == ("done", "")
-    assert "passed over" in trial["warnings"][0]
+    assert "passed over" in " ".join(trial["warnings"])
     runs = api.get(f"/api/v1/runs/?trial={trial['id']}").data["results"]
     assert [run["status"] for run in runs] == ["failed", "done", "done"]
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import os
 import zipfile
 from dataclasses import dataclass
@@ -85,3 +86,7 @@ def trials(batch):
 
 def moving(batch):
     return [trial for trial in trials(batch) if trial.task != "static"]
+
+
+def statistics_cases():
+    return json.loads(path("reference/statistics/cases.json").read_text())

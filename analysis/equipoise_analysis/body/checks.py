@@ -12,6 +12,7 @@ from equipoise_analysis.body.marker_sets import known_labels
 from equipoise_analysis.body.markers import BodyMarkers, segment_of, standing_pose
 from equipoise_analysis.body.skeleton import Skeleton
 from equipoise_analysis.errors import DataError, MissingMarkersError
+from equipoise_analysis.quality import listed
 
 #: What an analysis needs, in words, and the landmarks of which any one will do.
 Needs = dict[str, tuple[str, ...]]
@@ -48,6 +49,7 @@ _LIMBS = {"thigh": ("hip", "knee"), "shank": ("knee", "ankle"), "foot": ("heel",
           "upper arm": ("shoulder", "elbow"), "forearm": ("elbow", "wrist")}  # fmt: skip
 #: Skin movement changes a limb's apparent length by a few centimetres; a wrong label by far more.
 _MAX_STRETCH_M = 0.07
+_LEAST_JUMP_M = 0.03
 _MAX_STATIC_MISFIT_M = 0.02
 _SHORTEST_TRIAL_S = 0.5
 
@@ -77,8 +79,9 @@ def require_markers(skeleton: Skeleton, needs: Needs, purpose: str) -> None:
             if skeleton.has_static
             else "The legs carry marker clusters, which need this visit's static trial. Add it."
         )
-    if unmatched := skeleton.markers.recognition.unmatched:
-        parts.append(f"These labels in the file match nothing: {_listed(unmatched, 12)}.")
+    recognition = skeleton.markers.recognition
+    if unmatched := [recognition.shown(label) for label in recognition.unmatched]:
+        parts.append(f"These labels in the file match nothing: {listed(unmatched, 12)}.")
     raise MissingMarkersError(" ".join(parts))
 
 
@@ -114,14 +117,14 @@ def gap_summary(skeleton: Skeleton, needs: Needs) -> str:
 
 def doubts(skeleton: Skeleton) -> list[str]:
     """Signs of wrong labels, and markers that were rebuilt for more than a short gap."""
-    found = [*_swapped_sides(skeleton), *_stretched_limbs(skeleton)]
+    found = [*_swapped_sides(skeleton), *_stretched_limbs(skeleton), *_jumps(skeleton.markers)]
     rebuilt = [
         f"{skeleton.markers.label(name)} {frames.sum() / skeleton.rate_hz:.2f} s"
         for name, frames in skeleton.rebuilt.items()
         if name in skeleton.markers.points
     ]
     if rebuilt:
-        found.append(f"Hidden markers were rebuilt from their neighbours: {_listed(rebuilt, 8)}.")
+        found.append(f"Hidden markers were rebuilt from their neighbours: {listed(rebuilt, 8)}.")
     return found
 
 
@@ -177,5 +180,16 @@ def _stretched_limbs(skeleton: Skeleton) -> Iterator[str]:
                 )
 
 
-def _listed(items: Sequence[str], most: int) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+def _jumps(markers: BodyMarkers) -> Iterator[str]:
+    """A marker that leaves its path within one frame has been confused with another, or with a reflection."""
+    # Feet change speed at up to 150 m/s², which moves them this far off a straight path in one frame.
+    limit_m = _LEAST_JUMP_M + 150 / markers.rate_hz**2
+    jumps = []
+    for name, values in markers.points.items():
+        off_path_m = np.nan_to_num(length(np.diff(values, 2, axis=0)))
+        if off_path_m.max(initial=0) > limit_m:
+            jumps.append(
+                f"{markers.label(name)} at {((off_path_m > limit_m).argmax() + 2) / markers.rate_hz:.2f} s"
+            )
+    if jumps:
+        yield f"Markers jump: {listed(jumps, 6)}. Check their labels there in the capture software."

@@ -45,6 +45,9 @@ SEGMENT_OF = {name: segment for name, (segment, _) in _MIDLINE.items()} | {
 LABEL_OF = {name: label for name, (_, label) in _MIDLINE.items()} | {
     f"{side}_{name}": f"{side} {label}" for name, (_, label) in _PAIRED.items() for side in SIDES
 }
+CLUSTERS = {segment: f"{segment.replace('_', ' ')} cluster" for segment in SEGMENT_OF.values()}
+#: What a site can say that a label means.
+MEANINGS = LABEL_OF | CLUSTERS | {"ignore": "not used"}
 
 #: The lines of a stick figure, between joint centres.
 BONES = (

@@ -5,11 +5,11 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from importlib.resources import files
 
-from equipoise_analysis.body.landmarks import SEGMENT_OF, SIDES, on_side
+from equipoise_analysis.body.landmarks import CLUSTERS, SEGMENT_OF, SIDES, on_side
 from equipoise_analysis.errors import DataError
 
 _SEPARATOR = re.compile(r"[\W_]+")
@@ -38,6 +38,18 @@ class Recognition:
     #: Tracking markers, named "segment:plain label" so that two files can be matched → the file's label.
     clusters: Mapping[str, str]
     unmatched: tuple[str, ...]
+    #: What the labels start with. It may be a person's name.
+    prefix: str = field(default="", repr=False)
+    #: Whether a site's map decided anything.
+    mapped: bool = False
+
+    def shown(self, label: str) -> str:
+        """A label without the subject's prefix."""
+        return (
+            label[len(self.prefix) :]
+            if self.prefix and label.lower().startswith(self.prefix)
+            else label.rpartition(":")[2]
+        )
 
 
 @cache
@@ -62,8 +74,8 @@ def plain(label: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def recognise(labels: tuple[str, ...]) -> Recognition:
-    """Map a file's labels to landmarks and clusters."""
+def recognise(labels: tuple[str, ...], site_map: tuple[tuple[str, str], ...] = ()) -> Recognition:
+    """Map a file's labels to landmarks and clusters. A site's (label, meaning) pairs come before any set."""
     prefix = _subject_prefix(labels)
     free: dict[str, str] = {}
     for label in sorted(labels, key=lambda label: not label.lower().startswith(prefix)):
@@ -71,7 +83,9 @@ def recognise(labels: tuple[str, ...]) -> Recognition:
 
     ranked = sorted(marker_sets(), key=lambda candidate: -_score(candidate, free))
     name = ranked[0].name if _score(ranked[0], free) else "unknown"
-    landmarks: dict[str, str] = {}
+    meanings = {plain(label): meaning for label, meaning in site_map}
+    told = {label: (meaning, free.pop(label)) for label, meaning in meanings.items() if label in free}
+    landmarks = {meaning: label for meaning, label in told.values() if meaning in SEGMENT_OF}
     for marker_set in ranked:
         for landmark, options in marker_set.labels.items():
             key = next((key for key in map(plain, options) if key in free), None)
@@ -83,8 +97,10 @@ def recognise(labels: tuple[str, ...]) -> Recognition:
         for key, label in free.items()
         if pattern.match(key)
     }
-    used = {*landmarks.values(), *clusters.values()}
-    return Recognition(name, landmarks, clusters, tuple(label for label in labels if label not in used))
+    clusters |= {f"{meaning}:{key}": label for key, (meaning, label) in told.items() if meaning in CLUSTERS}
+    used = {*landmarks.values(), *clusters.values(), *(label for _, label in told.values())}
+    unmatched = tuple(label for label in labels if label not in used)
+    return Recognition(name, landmarks, clusters, unmatched, prefix, bool(told))
 
 
 def _marker_set(name: str, table: dict) -> MarkerSet:
@@ -144,4 +160,5 @@ def _subject_prefix(labels: tuple[str, ...]) -> str:
         raise DataError(
             "The file holds the markers of more than one person. Export each person's markers on their own."
         )
-    return best
+    # Labels that match no set may still share a prefix.
+    return best if found[best] else re.sub(r"[^\W_]*$", "", shared) if len(labels) > 1 else ""

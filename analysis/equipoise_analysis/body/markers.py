@@ -32,8 +32,9 @@ class BodyMarkers:
     warnings: tuple[str, ...]
 
     def label(self, name: str) -> str | None:
-        """What the file calls a point."""
-        return self.recognition.landmarks.get(name) or self.recognition.clusters.get(name)
+        """What the file calls a point, without the subject's prefix."""
+        label = self.recognition.landmarks.get(name) or self.recognition.clusters.get(name)
+        return label and self.recognition.shown(label)
 
 
 def segment_of(name: str) -> str | None:
@@ -41,13 +42,13 @@ def segment_of(name: str) -> str | None:
     return SEGMENT_OF.get(name) or (name.partition(":")[0] if ":" in name else None)
 
 
-def body_markers(recording: MarkerRecording) -> BodyMarkers:
+def body_markers(recording: MarkerRecording, site_map: Mapping[str, str] | None = None) -> BodyMarkers:
     """Name the markers, then check the unit against the body's size and the vertical against its posture."""
     shown = np.isfinite(recording.positions_m[..., 0]).sum(axis=0)
     column = {name: index for index, name in enumerate(recording.names) if shown[index]}
     if not column:
         raise DataError("None of the file's markers is seen in any frame. Reconstruct and export it again.")
-    recognition = recognise(tuple(column))
+    recognition = recognise(tuple(column), tuple((site_map or {}).items()))
     labels = {**recognition.landmarks, **recognition.clusters}
     points = {name: recording.positions_m[:, column[label]] for name, label in labels.items()}
     warnings = list(recording.warnings)

@@ -43,11 +43,12 @@ def analyse_momentum(
     segment_table: str = "de-leva",
     treadmill: bool = False,
     cutoff_hz: float = CUTOFF_HZ,
+    marker_map: Mapping[str, str] | None = None,
 ) -> MomentumResult:
     """Raises DataError, with a message for the coordinator, if the recording cannot serve."""
     person = person or Person()
-    markers = body_markers(recording)
-    pose = _static_markers(static) if static else None
+    markers = body_markers(recording, marker_map)
+    pose = _static_markers(static, marker_map) if static else None
     skeleton = build_skeleton(markers, pose)
     checks.require_markers(skeleton, checks.WHOLE_BODY_NEEDS, "whole-body momentum")
     checks.require_coverage(skeleton, WHOLE_BODY, checks.WHOLE_BODY_NEEDS)
@@ -83,9 +84,9 @@ def analyse_momentum(
     return MomentumResult(series, momentum_measures(parts, momenta, series.scale), skeleton, warnings)
 
 
-def _static_markers(static: MarkerRecording) -> BodyMarkers:
+def _static_markers(static: MarkerRecording, marker_map: Mapping[str, str] | None) -> BodyMarkers:
     try:
-        return body_markers(static)
+        return body_markers(static, marker_map)
     except DataError as error:
         raise DataError(f"The static trial cannot be used. {error}") from error
 

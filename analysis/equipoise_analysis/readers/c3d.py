@@ -1,15 +1,19 @@
-"""Markers from C3D files: Intel, DEC and SGI numbers, stored as integers or reals.
+"""C3D files: Intel, DEC and SGI numbers, stored as integers or reals.
 
 Read with NumPy because no one library reads all six encodings, notices a cut-off file and survives a
 damaged one. The tests hold the values to ezc3d's.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from equipoise_analysis import limits
 from equipoise_analysis.arrays import Floats
 from equipoise_analysis.errors import UnreadableFileError
+from equipoise_analysis.readers.c3d_analog import read_analog
 from equipoise_analysis.readers.c3d_parameters import (
     BLOCK,
     DEC,
@@ -19,7 +23,10 @@ from equipoise_analysis.readers.c3d_parameters import (
     Parameters,
     read_parameters,
 )
-from equipoise_analysis.readers.recording import RATES_HZ, MarkerRecording, build_recording
+from equipoise_analysis.readers.events import tidy_events
+from equipoise_analysis.readers.markers import RATES_HZ, build_markers, metres_per_unit
+from equipoise_analysis.readers.privacy import identifiers_in
+from equipoise_analysis.readers.recording import Clock, Recording
 
 _WORD = 65_536
 #: Parameters that list model outputs stored among the points.
@@ -43,7 +50,7 @@ def is_c3d(content: bytes) -> bool:
     )  # fmt: skip
 
 
-def read_c3d(content: bytes) -> MarkerRecording:
+def read_c3d(content: bytes) -> Recording:
     start = (content[0] - 1) * BLOCK
     if len(content) < max(start + 4, BLOCK):
         raise UnreadableFileError("The C3D file is cut off inside its header. Copy or export it again.")
@@ -58,21 +65,65 @@ def read_c3d(content: bytes) -> MarkerRecording:
     warnings: list[str] = []
 
     scale = _scale(header, parameters, warnings)
-    points = _points(content, numbers, header, parameters, scale, warnings)
+    frames = _frames(content, numbers, header, parameters, scale, warnings)
+    rate_hz, unit = _rate(header, parameters, warnings), next(iter(parameters.strings("POINT:UNITS")), "")
     names = parameters.strings("POINT:LABELS")[: header.points]
     if len(names) < header.points:
         warnings.append(f"The C3D file names only {len(names)} of its {header.points} points.")
     names += [""] * (header.points - len(names))
     outputs = {name for kind in _NOT_MARKERS for name in parameters.strings(f"POINT:{kind}") if name}
-    markers = [index for index, name in enumerate(names) if name not in outputs]
-    return build_recording(
-        "c3d",
-        _rate(header, parameters, warnings),
-        [names[index] or f"Unnamed {index + 1}" for index in markers],
-        points[:, markers],
-        next(iter(parameters.strings("POINT:UNITS")), ""),
-        warnings,
+    kept = [index for index, name in enumerate(names) if name not in outputs]
+    positions = _positions(
+        frames[:, : 4 * header.points].reshape(len(frames), header.points, 4)[:, kept], scale
     )
+    metres = metres_per_unit(unit, positions)[0]
+    plates, emg = read_analog(frames[:, 4 * header.points :], parameters, rate_hz, metres, warnings)
+    markers = None
+    if kept or not (plates or emg):
+        labels = [names[index] or f"Unnamed {index + 1}" for index in kept]
+        markers = build_markers("c3d", rate_hz, labels, positions, unit, ())
+    start_s = (header.first_frame - 1) / rate_hz
+    return Recording(
+        "c3d",
+        markers,
+        emg=emg,
+        plates=plates,
+        events=tidy_events(_events(content, numbers, parameters, start_s), len(frames) / rate_hz),
+        clock=Clock("lab", start_s),
+        warnings=tuple(warnings),
+        identifiers=identifiers_in(_header_fields(parameters)),
+    )
+
+
+def _events(
+    content: bytes, numbers: NumberFormat, parameters: Parameters, start_s: float
+) -> list[tuple[str, str, float]]:
+    """From the EVENT group, or else from the header, where old files keep up to eighteen."""
+    times = parameters.numbers("EVENT:TIMES")
+    times = times[: len(times) // 2 * 2].reshape(-1, 2) @ (60, 1) if np.isfinite(times).all() else times[:0]
+    labels, contexts = (
+        parameters.strings(f"EVENT:{name}") + [""] * len(times) for name in ("LABELS", "CONTEXTS")
+    )
+    used = parameters.number("EVENT:USED")
+    found = list(zip(labels, contexts, times.tolist(), strict=False))[: None if used is None else int(used)]
+    count = int(numbers.integers(content[300:302])[0])
+    if not found and 0 < count <= 18:
+        labels = [
+            content[at : at + 4].decode("latin-1").strip("\0 ") for at in range(396, 396 + 4 * count, 4)
+        ]
+        found = list(
+            zip(labels, [""] * count, numbers.reals(content[304 : 304 + 4 * count]).tolist(), strict=True)
+        )
+    return [(label, context, time_s - start_s) for label, context, time_s in found]
+
+
+def _header_fields(parameters: Parameters) -> list[tuple[str, str]]:
+    return [
+        (key.replace(":", " "), text)
+        for key, value in parameters.values.items()
+        if not key.startswith(("POINT:", "ANALOG:", "EVENT", "FORCE_PLATFORM:", "ANALYSIS:"))
+        for text in (value if isinstance(value, list) else [" ".join(f"{n:.0f}" for n in value[:3] if n)])
+    ]
 
 
 def _header(content: bytes, numbers: NumberFormat) -> _Header:
@@ -104,6 +155,10 @@ def _rate(header: _Header, parameters: Parameters, warnings: list[str]) -> float
     if stated is None or not RATES_HZ[0] <= stated <= RATES_HZ[1]:
         warnings.append("The C3D file has no usable POINT:RATE; the rate in its header was used.")
         stated = header.rate_hz
+        if not RATES_HZ[0] <= stated <= RATES_HZ[1]:
+            raise UnreadableFileError(
+                "The C3D file is damaged: it has no usable sampling rate. Export it again."
+            )
     elif not abs(header.rate_hz / stated - 1) < 1e-3:
         warnings.append(
             f"The C3D header's rate ({header.rate_hz:g} Hz) and POINT:RATE ({stated:g} Hz) disagree; "
@@ -128,17 +183,17 @@ def _frame_count(header: _Header, parameters: Parameters, available: int) -> int
     return wrapped + max(available - wrapped, 0) // _WORD * _WORD
 
 
-def _points(
+def _frames(
     content: bytes,
     numbers: NumberFormat,
     header: _Header,
     parameters: Parameters,
     scale: float,
     warnings: list[str],
-) -> Floats:
-    """Shape (frames, points, 3) in the file's unit; NaN where a negative residual marks a point unseen."""
-    if not header.points:
-        return np.zeros((0, 0, 3))
+) -> NDArray[Any]:
+    """One row for each frame: four values for each point, then the analog samples."""
+    if not header.points + header.analog_values:
+        return np.zeros((0, 0))
     block = header.data_block or int(parameters.number("POINT:DATA_START") or 0)
     if block < 2:
         raise UnreadableFileError("The C3D file is damaged: it does not say where its data start.")
@@ -155,10 +210,12 @@ def _points(
         warnings.append(f"The C3D recording ends early: {counts}.")
         frames = available
     data = data[: frames * frame_bytes]
-    values = numbers.reals(data) if scale < 0 else numbers.integers(data)
-    points = values.reshape(frames, values_per_frame)[:, : 4 * header.points].reshape(
-        frames, header.points, 4
-    )
+    limits.check_shape(frames, 3 * header.points)
+    return (numbers.reals(data) if scale < 0 else numbers.integers(data)).reshape(frames, values_per_frame)
+
+
+def _positions(points: NDArray[Any], scale: float) -> Floats:
+    """In the file's unit, with NaN where a negative residual marks a point as unseen."""
     with np.errstate(invalid="ignore"):
         positions = points[..., :3].astype(float) * (1.0 if scale < 0 else scale)
         positions[points[..., 3] < 0] = np.nan

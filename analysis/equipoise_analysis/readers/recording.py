@@ -1,27 +1,15 @@
-"""What every marker reader returns, and the clean-up that they share."""
+"""What readers return. Units are SI, axes are the file's own, and time counts from its first sample."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from equipoise_analysis.arrays import Floats
-from equipoise_analysis.errors import UnreadableFileError
-
-METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048}
-_SPELLINGS = {
-    "millimeter": "mm", "millimetre": "mm", "centimeter": "cm", "centimetre": "cm",
-    "meter": "m", "metre": "m", "inch": "in", "inche": "in", "feet": "ft",
-}  # fmt: skip
-#: Coordinates this large, in any unit, are an exporter's code for "not seen".
-_HIDDEN_FROM = 999_999.0
-RATES_HZ = (1.0, 20_000.0)
 
 
 @dataclass(frozen=True)
 class MarkerRecording:
-    """Evenly sampled markers in the file's own axes. Time counts from the first frame."""
+    """Evenly sampled markers."""
 
     format: str
     rate_hz: float
@@ -39,53 +27,125 @@ class MarkerRecording:
         return np.arange(self.frames, dtype=float) / self.rate_hz
 
 
-def build_recording(
-    format: str, rate_hz: float, names: Sequence[str], positions: Floats, unit: str, warnings: Sequence[str]
-) -> MarkerRecording:
-    """Convert to metres, turn hidden markers into gaps and keep markers that share a name apart."""
-    if not names:
-        raise UnreadableFileError(
-            "The file holds no markers. Export the trial again with its marker trajectories."
-        )
-    if not len(positions):
-        raise UnreadableFileError("The file holds no frames. Export the trial again.")
-    if not RATES_HZ[0] <= rate_hz <= RATES_HZ[1]:
-        raise UnreadableFileError(
-            f"The file's sampling rate, {rate_hz:g} Hz, is impossible. Export it again."
-        )
-    hidden = ~(np.abs(positions) < _HIDDEN_FROM).all(axis=2) | (positions == 0).all(axis=2)
-    positions = np.where(hidden[..., None], np.nan, positions)
-    scale, unit_warnings = _metres_per_unit(unit, positions)
-    unique, name_warnings = _unique_names(names, list(~hidden.all(axis=0)))
-    return MarkerRecording(
-        format, rate_hz, unique, positions * scale, (*warnings, *unit_warnings, *name_warnings)
-    )
+@dataclass(frozen=True)
+class Signal:
+    """Evenly spaced samples, with NaN in gaps."""
+
+    #: NaN if the file does not tell.
+    rate_hz: float
+    #: Shape (samples, columns).
+    values: Floats
+    start_s: float = 0.0
+
+    @property
+    def time_s(self) -> Floats:
+        return self.start_s + np.arange(len(self.values), dtype=float) / self.rate_hz
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + (len(self.values) - 1) / self.rate_hz
+
+    def later(self, by_s: float) -> "Signal":
+        return replace(self, start_s=self.start_s + by_s)
+
+    def at(self, time_s: Floats) -> Floats:
+        """Linearly interpolated; NaN outside the signal and in its gaps."""
+        own, near = self.time_s, np.clip(time_s, self.start_s, self.end_s)
+        values = np.column_stack([np.interp(near, own, column) for column in self.values.T])
+        values[np.abs(near - time_s) > 0.5 / self.rate_hz] = np.nan
+        return values
 
 
-def _metres_per_unit(unit: str, positions: Floats) -> tuple[float, list[str]]:
-    spelled = unit.strip().lower().removesuffix("s")
-    spelled = _SPELLINGS.get(spelled, spelled)
-    if spelled in METRES_PER_UNIT:
-        return METRES_PER_UNIT[spelled], []
-    present = np.abs(positions[np.isfinite(positions)])
-    guess = "mm" if present.size and present.max() > 50 else "m"
-    return METRES_PER_UNIT[guess], [f"The file states no known unit of length; its values suggest {guess}."]
+@dataclass(frozen=True)
+class Sensor:
+    name: str
+    #: One of placements.PLACEMENTS, or None.
+    placement: str | None
+    acc_m_s2: Signal | None
+    gyr_rad_s: Signal | None
+    has_gravity: bool = True
+
+    @property
+    def signals(self) -> list[Signal]:
+        return [signal for signal in (self.acc_m_s2, self.gyr_rad_s) if signal]
 
 
-def _unique_names(names: Sequence[str], has_data: Sequence[bool]) -> tuple[tuple[str, ...], list[str]]:
-    """The first marker that has data keeps a shared name; the others are numbered."""
-    unique = list(names)
-    counts: Counter[str] = Counter()
-    for index in sorted(range(len(names)), key=lambda index: not has_data[index]):
-        name = names[index]
-        counts[name] += 1
-        if counts[name] > 1:
-            unique[index] = f"{name} ({counts[name]})"
-    with_data = Counter(name for name, present in zip(names, has_data, strict=True) if present)
-    shared = [name for name, count in with_data.items() if count > 1]
-    if not shared:
-        return tuple(unique), []
-    return tuple(unique), [
-        f"Several markers share a name: {', '.join(shared)}. "
-        "The first of each keeps it, and the others are numbered."
-    ]
+@dataclass(frozen=True)
+class EmgChannel:
+    name: str
+    volts: Signal
+
+
+@dataclass(frozen=True)
+class ForcePlate:
+    name: str
+    force_n: Signal
+    centre_of_pressure_m: Signal | None
+
+
+@dataclass(frozen=True)
+class Event:
+    #: "foot_strike", "foot_off", or a file's own label for anything else.
+    name: str
+    #: "left", "right" or "".
+    side: str
+    time_s: float
+    source: str = "file"
+
+
+@dataclass(frozen=True)
+class Clock:
+    """When a file starts. Files whose clocks have one name can be aligned."""
+
+    name: str
+    start_s: float
+    #: After this long the clock starts again from zero.
+    period_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table's columns, as a coordinator sees them when mapping it. It holds no text from the data rows."""
+
+    signature: str
+    titles: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...] = ()
+    #: Whether Equipoise understands the columns without a map.
+    recognised: bool = True
+
+
+@dataclass(frozen=True)
+class Recording:
+    format: str
+    markers: MarkerRecording | None = None
+    sensors: tuple[Sensor, ...] = ()
+    emg: tuple[EmgChannel, ...] = ()
+    plates: tuple[ForcePlate, ...] = ()
+    events: tuple[Event, ...] = ()
+    clock: Clock | None = None
+    #: How many samples the file holds of its first sensor, before they are evenly spaced.
+    samples: int | None = None
+    layout: Layout | None = None
+    warnings: tuple[str, ...] = ()
+    #: Names and birth dates in the header, as (kind, text). They must never be stored or logged.
+    identifiers: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+
+    @property
+    def signals(self) -> list[Signal]:
+        motion = [signal for sensor in self.sensors for signal in sensor.signals]
+        return [*motion, *(channel.volts for channel in self.emg), *(plate.force_n for plate in self.plates)]
+
+    @property
+    def rate_hz(self) -> float | None:
+        rate_hz = self.markers.rate_hz if self.markers else self.signals[0].rate_hz
+        return rate_hz if np.isfinite(rate_hz) else None
+
+    @property
+    def frames(self) -> int:
+        return self.markers.frames if self.markers else self.samples or len(self.signals[0].values)
+
+    @property
+    def duration_s(self) -> float:
+        if self.markers:
+            return self.markers.frames / self.markers.rate_hz
+        return max(signal.end_s + 1 / signal.rate_hz for signal in self.signals)

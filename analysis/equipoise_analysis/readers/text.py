@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import re
 
 from equipoise_analysis.errors import UnreadableFileError
 
@@ -13,6 +14,7 @@ _MARKS = (
 )
 #: Cells that mean "no value", in lower case.
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "-nan", "-nan(ind)", "null", "none", "-", "."})
+MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 def decode(content: bytes) -> str:
@@ -23,10 +25,19 @@ def decode(content: bytes) -> str:
     head = content[:200]
     if head.count(0) > len(head) // 3:
         return content.decode("utf-16-le" if head[1::2].count(0) else "utf-16-be", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    return content.decode("cp1252" if is_legacy(content) else "utf-8-sig", errors="replace")
+
+
+def is_legacy(content: bytes) -> bool:
+    """Whether text is in a code page, and not UTF-16 or UTF-8 with at most a stray byte."""
+    if (
+        content.isascii()
+        or content.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS)))
+        or 0 in content[:200]
+    ):
+        return False
+    text = content.decode(errors="replace")
+    return 2 * text.count("\ufffd") >= len(text) - len(text.encode("ascii", errors="ignore"))
 
 
 def split_lines(text: str) -> list[str]:
@@ -39,7 +50,7 @@ def split_cells(line: str, delimiter: str | None) -> list[str]:
     if delimiter is None or '"' not in line:
         return line.split(delimiter)
     try:
-        return next(csv.reader([line], delimiter=delimiter))
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:
         raise UnreadableFileError(f"The file's quotation marks are damaged ({error}).") from error
 
@@ -52,3 +63,10 @@ def to_number(cell: str, decimal_comma: bool = False) -> float:
     if "_" in cell:
         raise ValueError(cell)
     return float(cell.replace(",", ".") if decimal_comma else cell)
+
+
+def number_or_nan(cell: str) -> float:
+    try:
+        return to_number(cell, decimal_comma=True)
+    except ValueError:
+        return float("nan")

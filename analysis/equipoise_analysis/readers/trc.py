@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from equipoise_analysis import limits
 from equipoise_analysis.arrays import Floats
 from equipoise_analysis.errors import UnreadableFileError
-from equipoise_analysis.readers.recording import MarkerRecording, build_recording
-from equipoise_analysis.readers.text import decode, split_cells, split_lines, to_number
+from equipoise_analysis.readers.markers import build_markers
+from equipoise_analysis.readers.recording import Clock, MarkerRecording, Recording
+from equipoise_analysis.readers.text import number_or_nan, split_cells, split_lines, to_number
 
 #: Trimming a file by hand leaves NumFrames a little too high. Below this share, the file was cut off.
 _COMPLETE_SHARE = 0.95
@@ -19,13 +21,13 @@ _AXIS_HEADING = re.compile(r"""[\s"',;]*x\d*\b""", re.IGNORECASE)
 _CONTENT = re.compile(r"""[^\s"',;]""")
 
 
-def is_trc(content: bytes) -> bool:
-    head = decode(content[:2048]).lower()
+def is_trc(text: str) -> bool:
+    head = text[:2048].lower()
     return "pathfiletype" in head or ("datarate" in head and "nummarkers" in head)
 
 
-def read_trc(content: bytes) -> MarkerRecording:
-    all_lines = split_lines(decode(content))
+def read_trc(text: str) -> Recording:
+    all_lines = split_lines(text)
     lines = [(number, line) for number, line in enumerate(all_lines, 1) if _CONTENT.search(line)]
     heading = next((i for i, (_, line) in enumerate(lines[:30]) if _COLUMN_HEADING.match(line)), None)
     if heading is None:
@@ -42,17 +44,17 @@ def read_trc(content: bytes) -> MarkerRecording:
         raise UnreadableFileError("The TRC file names no markers. Export it again.")
     delimiter = _delimiter(rows[0][1])
     width = 2 + 3 * len(names)
+    limits.check_shape(len(rows), width)
 
     stops_mid_line = rows[-1][0] == len(all_lines)
     warnings = _check_complete(header, rows, delimiter, width, stops_mid_line)
     table = _table(rows, delimiter, width, warnings)
 
-    rate_hz, slots, time_warnings = _timing(_header_number(header, "datarate"), table[:, 1], rows)
+    rate_hz, slots, time_warnings = _timing(number_or_nan(header.get("datarate", "")), table[:, 1], rows)
     positions = np.full((slots[-1] + 1, len(names), 3), np.nan)
     positions[slots] = table[:, 2:].reshape(len(rows), len(names), 3)
-    return build_recording(
-        "trc", rate_hz, names, positions, header.get("units", ""), warnings + time_warnings
-    )
+    markers = build_markers("trc", rate_hz, names, positions, header.get("units", ""), ())
+    return Recording("trc", markers, clock=Clock("lab", table[0, 1]), warnings=(*warnings, *time_warnings))
 
 
 def write_trc(recording: MarkerRecording, title: str, unit: str = "mm") -> bytes:
@@ -92,13 +94,6 @@ def _header(lines: Sequence[str], delimiter: str | None) -> dict[str, str]:
     return {}
 
 
-def _header_number(header: dict[str, str], key: str) -> float:
-    try:
-        return to_number(header.get(key, ""), decimal_comma=True)
-    except ValueError:
-        return float("nan")
-
-
 def _names(line: str) -> list[str]:
     cells = [cell.strip() for cell in split_cells(line, _delimiter(line))][2:]
     while cells and not cells[-1]:
@@ -115,7 +110,7 @@ def _check_complete(
     width: int,
     stops_mid_line: bool,
 ) -> list[str]:
-    stated = _header_number(header, "numframes")
+    stated = number_or_nan(header.get("numframes", ""))
     counts = f"its header announces {stated:.0f} frames and it holds {len(rows)}"
     if stops_mid_line and len(split_cells(rows[-1][1], delimiter)) < width:
         previous_is_whole = len(rows) < 2 or len(split_cells(rows[-2][1], delimiter)) >= width

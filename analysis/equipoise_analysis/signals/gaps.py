@@ -4,8 +4,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from equipoise_analysis.arrays import Floats, Mask, seen
-
-MAX_FILLED_GAP_S = 0.1
+from equipoise_analysis.signals.timing import MAX_FILLED_GAP_S
 
 
 def spans(mask: Mask) -> list[slice]:

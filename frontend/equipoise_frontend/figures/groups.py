@@ -44,7 +44,7 @@ def group_figure(
         "Group", tickvals=list(range(len(colours))), ticktext=[text(name) for name in colours],
         range=[-0.6, len(colours) - 0.4], showgrid=False, zeroline=False,
     )  # fmt: skip
-    value = axis(measure.label + (f" ({measure.unit})" if measure.unit else ""))
+    value = axis(text(measure.label) + (f" ({measure.unit})" if measure.unit else ""))
     return {
         "data": traces,
         "layout": layout(340, simulated, xaxis=names, yaxis=value, showlegend=False, hovermode="closest"),

@@ -3,7 +3,8 @@
 from equipoise_analysis.body.landmarks import side_of
 from equipoise_analysis.momentum.parts import NORMALISATIONS, PART_LABELS, PARTS, PLANES
 from equipoise_analysis.momentum.series import MomentumSeries
-from equipoise_frontend.figures.style import INK, SIDE_COLOURS, Figure, axis, layout, numbers, thinned
+from equipoise_analysis.signals.thinning import thinned
+from equipoise_frontend.figures.style import INK, SIDE_COLOURS, Figure, axis, layout, numbers
 
 _DOMAINS = ((0.68, 1), (0.34, 0.66), (0, 0.32))
 

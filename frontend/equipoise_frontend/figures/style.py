@@ -3,8 +3,6 @@
 import html
 from typing import Any
 
-import numpy as np
-
 from equipoise_analysis.arrays import Floats
 
 Figure = dict[str, Any]
@@ -52,15 +50,3 @@ def layout(height: int, simulated: bool, **more: Any) -> dict[str, Any]:
 def numbers(values: Floats) -> list[float | None]:
     """For JSON, to six figures, with gaps as null."""
     return [float(f"{value:.6g}") if value == value else None for value in values.tolist()]
-
-
-def thinned(values: Floats, most: int = 8000) -> np.ndarray:
-    """The indices to draw of a long series: each stretch's lowest and highest sample, so that peaks stay."""
-    if len(values) <= most:
-        return np.arange(len(values))
-    width = -(-2 * len(values) // most)
-    stretches = np.pad(values, (0, -len(values) % width), mode="edge").reshape(-1, width)
-    low = np.nan_to_num(stretches, nan=np.inf).argmin(axis=1)
-    high = np.nan_to_num(stretches, nan=-np.inf).argmax(axis=1)
-    starts = width * np.arange(len(stretches))
-    return np.unique(np.minimum(np.r_[starts + low, starts + high], len(values) - 1))

@@ -1,9 +1,11 @@
+from typing import Any
+
 from django import forms
 from django.http import QueryDict
 from django.utils.http import urlencode
 
 from equipoise.accounts.models import User
-from equipoise.comparisons.definition import COVARIATES, FACTORS
+from equipoise.comparisons.definition import COVARIATES, FACTORS, VARIABLE
 from equipoise.comparisons.models import Comparison
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Site, Study, Visit
@@ -45,6 +47,14 @@ class ComparisonForm(forms.Form):
         conditions = Trial.objects.filter(visit__participant__site__in=sites).values_list(
             "condition", flat=True
         )
+        variables = [(VARIABLE + name, name) for name in study.variables]
+        for name, more in (
+            ("measures", [("Study variables", variables)] if variables else []),
+            ("covariates", variables),
+            ("factors", [(VARIABLE + name, name) for name in study.participant_fields]),
+        ):
+            field: Any = self.fields[name]
+            field.choices = [*field.choices, *more]
         offer(self, "sites", sites)
         offer(self, "groups", study.groups.all())
         offer(self, "visit", visits.order_by("label").distinct(), "Each person's first")

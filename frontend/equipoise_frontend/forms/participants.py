@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -20,17 +21,18 @@ class ParticipantForm(forms.ModelForm):
         sites = scope.rows(user, study.sites.all(), Right.ENTER)
         offer(self, "site", sites, "Choose a site" if len(sites) != 1 else None)
         offer(self, "group", study.groups.all(), "Not assigned")
-        self.extra = {f"extra_{index}": label for index, label in enumerate(study.participant_fields)}
+        labels = [*study.participant_fields, *study.variables]
+        self.extra = {f"extra_{index}": label for index, label in enumerate(labels)}
         for name, label in self.extra.items():
-            initial = self.instance.extra.get(label)
-            self.fields[name] = forms.CharField(label=label, max_length=200, required=False, initial=initial)
+            kind = forms.FloatField if label in study.variables else partial(forms.CharField, max_length=200)
+            self.fields[name] = kind(label=label, required=False, initial=self.instance.extra.get(label))
 
     def clean(self) -> None:
         super().clean()
         for name, label in self.extra.items():
             if name in self.changed_data:
                 self.instance.extra.pop(label, None)
-                if self.cleaned_data.get(name):
+                if self.cleaned_data.get(name) not in (None, ""):
                     self.instance.extra[label] = self.cleaned_data[name]
 
 
@@ -39,7 +41,8 @@ class VisitForm(forms.ModelForm):
 
     class Meta:
         model = Visit
-        fields = ["label", "height_m", "mass_kg", "age_years", "medication"]
+        fields = ["label", "date", "height_m", "mass_kg", "age_years", "medication"]
+        widgets = {"date": forms.DateInput({"type": "date"})}
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -79,6 +82,7 @@ class UploadForm(forms.Form):
     condition = forms.ChoiceField(required=False)
     height_m = forms.FloatField(label="Height (m)", required=False)
     mass_kg = forms.FloatField(label="Mass (kg)", required=False)
+    together = forms.BooleanField(label="These files are one trial", required=False)
 
     def __init__(self, participant: Participant, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)

@@ -32,8 +32,10 @@ class NewStudyForm(forms.ModelForm):
 class StudyForm(forms.ModelForm):
     class Meta:
         model = Study
-        fields = ["name", "visit_labels", "conditions", "participant_fields", "segment_table"]
-        field_classes = dict.fromkeys(["visit_labels", "conditions", "participant_fields"], LinesField)
+        fields = ["name", "visit_labels", "conditions", "variables", "participant_fields", "segment_table"]
+        field_classes = dict.fromkeys(
+            ["visit_labels", "conditions", "variables", "participant_fields"], LinesField
+        )
 
 
 class SiteForm(forms.ModelForm):

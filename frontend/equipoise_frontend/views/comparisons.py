@@ -6,13 +6,12 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from equipoise.comparisons.definition import Definition
+from equipoise.comparisons.definition import Definition, measure_of
 from equipoise.comparisons.models import Comparison, Test
 from equipoise.comparisons.services import start_comparison
 from equipoise.studies import scope
 from equipoise.studies.models import Study
 from equipoise.studies.scope import Right
-from equipoise.trials.catalogue import MEASURES
 from equipoise_frontend.figures.groups import group_figure
 from equipoise_frontend.forms.comparisons import ComparisonForm
 from equipoise_frontend.tables import ComparisonTable, paged
@@ -55,7 +54,7 @@ def _results(shown: Comparison, definition: Definition) -> dict[str, Any]:
     colours = dict(sorted(colours.items(), key=lambda item: item[1]))
     outcomes = [
         {
-            "measure": MEASURES[key],
+            "measure": measure_of(key),
             "anova": result["anova"][key],
             "pairs": result["posthoc"][key],
             "groups": [
@@ -69,9 +68,11 @@ def _results(shown: Comparison, definition: Definition) -> dict[str, Any]:
                 for name, colour in colours.items()
                 for group in [result["groups"][name]]
             ],
-            "figure": group_figure(MEASURES[key], shown.rows, colours, shown.study.simulated),
+            "figure": group_figure(measure_of(key), shown.rows, colours, shown.study.simulated),
         }
         for key in definition.measures
     ]
-    terms = sorted(result["terms"].items(), key=lambda item: (item[0] != "group", ":" in item[0], item[0]))
+    terms = sorted(
+        result["terms"].items(), key=lambda item: (item[0] != "group", item[0].startswith("group:"), item[0])
+    )
     return {"outcomes": outcomes, "terms": terms}

@@ -61,12 +61,13 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def _upload(request: HttpRequest, person: Participant, form: UploadForm) -> Participant:
-    """Each file is a trial of its own, and one that is refused does not stop the others."""
+    """A file that is refused does not stop the others."""
     details = dict(form.cleaned_data)
-    for file in details.pop("recordings"):
+    files = details.pop("recordings")
+    for group in [files] if details.pop("together") else [[file] for file in files]:
         try:
-            if not upload_trial(viewer(request), person, files=[file], **details)[1]:
-                messages.info(request, f"{file.name} was uploaded before, and was not added again.")
+            if not upload_trial(viewer(request), person, files=group, **details)[1]:
+                messages.info(request, f"{group[0].name} was uploaded before, and was not added again.")
         except ValidationError as error:
             if "files" not in getattr(error, "error_dict", {}):
                 raise

@@ -15,10 +15,11 @@ from equipoise.studies.scope import Right
 from equipoise.trials import runs, series, uploads
 from equipoise.trials.catalogue import by_construct
 from equipoise.trials.models import Run, Trial
-from equipoise_analysis.body.landmarks import LABEL_OF
+from equipoise_analysis.body.landmarks import MEANINGS
 from equipoise_analysis.body.parameters import TABLES
 from equipoise_analysis.momentum.parts import NORMALISATIONS, BodyScale
 from equipoise_frontend.figures.momentum import momentum_figure
+from equipoise_frontend.figures.signals import signals_figure
 from equipoise_frontend.figures.stick_figure import stick_figure
 from equipoise_frontend.forms.participants import TrialForm
 from equipoise_frontend.tables import TrialFilter, TrialTable, paged
@@ -63,9 +64,7 @@ def _report(request: HttpRequest, trial: Trial, run: Run) -> HttpResponse:
             if any(measure.key in values for measure in measures)
         },
         normalisations=_normalisations(request, run, values) if run.details.get("height_m") else None,
-        landmarks=[
-            (LABEL_OF.get(name, name), label) for name, label in run.details.get("landmarks", {}).items()
-        ],
+        labels=[(label, MEANINGS[meaning]) for label, meaning in run.details.get("labels", []) if meaning],
         joints=[(name.replace("_", " "), how) for name, how in run.details.get("joint_centres", {}).items()],
         segment_table=TABLES.get(run.parameters.get("segment_table")),
         twins=twins.filter(visit__participant__site__study=trial.study)[:5],
@@ -92,6 +91,12 @@ def momentum_plot(request: HttpRequest, pk: UUID) -> JsonResponse:
     return JsonResponse(
         momentum_figure(momentum, _normalisation(request, momentum.scale), shown.trial.study.simulated)
     )
+
+
+@gzip_page
+def signals_plot(request: HttpRequest, pk: UUID) -> JsonResponse:
+    shown = fetch(request, Run, pk=pk)
+    return JsonResponse(signals_figure(series.load_traces(shown), shown.trial.study.simulated))
 
 
 @gzip_page

@@ -4,6 +4,7 @@ from rest_framework.routers import SimpleRouter
 
 from equipoise.accounts import api as accounts
 from equipoise.comparisons import api as comparisons
+from equipoise.imports import api as imports
 from equipoise.studies import api as studies
 from equipoise.trials import api as trials
 
@@ -19,6 +20,9 @@ router.register("visits", studies.VisitViewSet)
 router.register("trials", trials.TrialViewSet)
 router.register("runs", trials.RunViewSet)
 router.register("files", trials.FileViewSet)
+router.register("maps", trials.SiteMapViewSet)
+router.register("batches", imports.BatchViewSet)
+router.register("table-imports", imports.TableImportViewSet)
 router.register("measures", trials.MeasureViewSet, basename="measure")
 router.register("comparisons", comparisons.ComparisonViewSet)
 router.register("tokens", accounts.TokenViewSet)

@@ -1,6 +1,7 @@
 """The `equipoise` command. Django is loaded only for the commands that need a database."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ _STANDALONE = {
     "inspect": "Describe a recording",
     "analyze": "Analyse a trial's files",
     "stats": "Run a statistical test on a table",
+    "upload": "Send a batch of recordings to a server",
 }
 _SERVER = {
     "serve": "Run the web server and a worker (--demo adds a simulated study)",
@@ -25,10 +27,15 @@ _SERVER = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     if command in ("-h", "--help"):
         print("usage: equipoise COMMAND [--help]")
-        for title, commands in (("With no server or database", _STANDALONE), ("On an installation", _SERVER)):
+        for title, commands in (
+            ("With no installation on this machine", _STANDALONE),
+            ("On an installation", _SERVER),
+        ):
             print(f"\n{title}:", *(f"  {name:<17} {text}" for name, text in commands.items()), sep="\n")
         return 0
     if command == "--version":

@@ -11,8 +11,8 @@ from equipoise_analysis.export import series_csv
 from equipoise_analysis.momentum.measures import MEASURES
 from equipoise_analysis.momentum.parts import NORMALISATIONS
 from equipoise_analysis.momentum.pipeline import CUTOFF_HZ, analyse_momentum
-from equipoise_analysis.readers import file_bytes, read_file
-from equipoise_analysis.trial import read_trial
+from equipoise_analysis.readers import file_bytes, markers_of, read_file
+from equipoise_analysis.trial import TrialFile, read_trial
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,13 +36,13 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     person = Person(options.height, options.mass, options.sex)
-    trial = read_trial([(name, file_bytes(name)) for name in options.files])
+    trial = read_trial([TrialFile(name, file_bytes(name)) for name in options.files])
     try:
         static = read_file(options.static) if options.static else trial.static
     except DataError as error:
         raise DataError(f"The static trial cannot be used. {error}") from error
     result = analyse_momentum(
-        trial.recording,
+        markers_of(trial.recording),
         person,
         static=static,
         segment_table=options.segment_table,
@@ -51,7 +51,7 @@ def run(options: argparse.Namespace) -> None:
     if options.series:
         text = series_csv(result.series.columns(options.normalisation))
         output.write_file(options.series, text, [*options.files, options.static or ""])
-    warnings = [*trial.warnings, *result.warnings]
+    warnings = result.warnings
     parameters = {
         "height_m": result.series.scale.height_m,
         "mass_kg": person.mass_kg,

@@ -27,7 +27,7 @@ def compare(comparison: Comparison) -> Callable[[], None]:
         {key: np.array([row["values"][key] for row in rows]) for key in definition.measures},
         [row["group"] for row in rows],
         {key: np.array([row["values"][key] for row in rows]) for key in definition.covariates},
-        {key: [row[key] for row in rows] for key in definition.factors},
+        {key: [row["values"][key] for row in rows] for key in definition.factors},
     )
     result = manova(sample, definition.interaction)
     warnings = list(result.warnings)
@@ -37,7 +37,7 @@ def compare(comparison: Comparison) -> Callable[[], None]:
         warnings.append(f"{mixed} A difference between sites could pass for one between groups.")
     for group in comparison.study.groups.filter(pk__in=definition.groups).exclude(name__in=result.groups):
         warnings.append(f"The group “{group}” has no participant with all the values, and was left out.")
-    if len(visits := sorted({row["visit"] for row in rows})) > 1:
+    if len(visits := sorted({row["visit"] for row in rows if row["visit"]})) > 1:
         warnings.append(f"Participants come from different visits: {', '.join(visits)}.")
 
     def store() -> None:

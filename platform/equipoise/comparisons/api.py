@@ -25,7 +25,7 @@ class NewComparisonSerializer(serializers.Serializer):
     study = StudyField()
     test = serializers.ChoiceField(Test.choices)
     name = serializers.CharField(max_length=120, required=False, allow_blank=True)
-    measures = _names("Keys from the catalogue of measures.")
+    measures = _names("Keys from the catalogue, or “var.” and the name of a study variable.")
     groups = _names("Group names; all if left out.", default=list)
     sites = _names("Short names; all of yours if left out.", default=list)
     task = serializers.ChoiceField(Task.choices, required=False, help_text="“walk” if left out.")
@@ -36,7 +36,7 @@ class NewComparisonSerializer(serializers.Serializer):
         required=False, allow_blank=True, help_text="All are pooled if left out."
     )
     covariates = _names("age, height_m, mass_kg or a measure's key.", required=False)
-    factors = _names("site or sex.", required=False)
+    factors = _names("site, sex, or “var.” and the name of a category.", required=False)
     interaction = serializers.BooleanField(required=False, help_text="Add group × factor terms.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

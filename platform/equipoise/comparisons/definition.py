@@ -4,13 +4,17 @@ from dataclasses import dataclass, field
 
 from django.core.exceptions import ValidationError
 
+from equipoise.studies.models import Study
 from equipoise.trials.catalogue import MEASURES
 from equipoise.trials.models import Task
+from equipoise_analysis.catalogue import MeasureDefinition
 
 #: Name → label, and the visit's field.
 COVARIATES = {"age": ("Age", "age_years"), "height_m": ("Height", "height_m"), "mass_kg": ("Mass", "mass_kg")}
 FACTORS = {"site": "Site", "sex": "Sex"}
 MAX_MEASURES = 40
+#: Put before the name of a study variable or category to make its key.
+VARIABLE = "var."
 
 
 @dataclass(frozen=True)
@@ -27,16 +31,21 @@ class Definition:
     factors: list[str] = field(default_factory=list)
     interaction: bool = False
 
-    def check(self) -> None:
+    def check(self, study: Study) -> None:
+        numbers = MEASURES.keys() | {VARIABLE + name for name in study.variables}
         for name, chosen, known in (
-            ("measures", self.measures, MEASURES.keys()),
-            ("covariates", self.covariates, COVARIATES.keys() | MEASURES.keys()),
-            ("factors", self.factors, FACTORS.keys()),
+            ("measures", self.measures, numbers),
+            ("covariates", self.covariates, COVARIATES.keys() | numbers),
+            (
+                "factors",
+                self.factors,
+                FACTORS.keys() | {VARIABLE + name for name in study.participant_fields},
+            ),
         ):
             if unknown := [key for key in chosen if key not in known]:
                 options = {
                     "covariates": f"{', '.join(COVARIATES)} or a measure",
-                    "factors": " or ".join(FACTORS),
+                    "factors": f"{', '.join(FACTORS)} or a category",
                 }
                 hint = f"Choose {options[name]}." if name in options else "The catalogue lists the keys."
                 raise ValidationError({name: f"“{unknown[0][:80]}” is unknown. {hint}"})
@@ -50,10 +59,17 @@ class Definition:
             raise ValidationError({"interaction": "An interaction needs a factor, such as the site."})
 
 
+def measure_of(key: str) -> MeasureDefinition:
+    entered = MeasureDefinition(
+        key, key.removeprefix(VARIABLE), "", "Study variables", "Entered or imported by the sites."
+    )
+    return MEASURES.get(key, entered)
+
+
 def label_of(name: str) -> str:
     """A measure, covariate, factor or term in words."""
-    if ":" in name:
-        return " × ".join(map(label_of, name.split(":")))
-    if name in MEASURES:
-        return MEASURES[name].label
+    if name.startswith("group:"):
+        return f"Group × {label_of(name.removeprefix('group:'))}"
+    if name in MEASURES or name.startswith(VARIABLE):
+        return measure_of(name).label
     return COVARIATES[name][0] if name in COVARIATES else name.capitalize()

@@ -36,7 +36,7 @@ def start_comparison(
     if not sites:
         raise ValidationError({"sites": "The study has no sites yet."})
     definition = Definition(groups=[str(group.pk) for group in groups or study.groups.all()], **choices)
-    definition.check()
+    definition.check(study)
     comparison = Comparison(
         study=study, test=test, name=name or _name(definition), definition=asdict(definition), created_by=user
     )
@@ -52,7 +52,11 @@ def data_download(comparison: Comparison) -> HttpResponse:
     """The rows that went in, as `equipoise stats` and R read them."""
     definition = Definition(**comparison.definition)
     fixed = ["code", "site", "group", "sex", "visit"]
-    values = [*definition.measures, *definition.covariates]
+    values = [
+        *definition.measures,
+        *definition.covariates,
+        *(key for key in definition.factors if key not in fixed),
+    ]
     table: list[list[Cell]] = [[*fixed, *values, "runs", "version"]]
     for row in comparison.rows:
         numbers = [row["values"][key] for key in values]

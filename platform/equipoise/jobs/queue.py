@@ -7,6 +7,7 @@ from datetime import timedelta
 from django.apps import apps
 from django.db import transaction
 from django.db.models import Min, Q
+from django.dispatch import Signal
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
@@ -21,6 +22,9 @@ MAX_ATTEMPTS = 3
 _WAKE_AT_ONCE = 200
 #: After the broker fails, uploads skip it for this long and leave the waking to the sweep.
 _BROKER_REST_S = 5.0
+
+#: Sent by each worker about once an hour, for clearing things away.
+housekeeping = Signal()
 
 log = logging.getLogger(__name__)
 _broker_failed_at = -_BROKER_REST_S

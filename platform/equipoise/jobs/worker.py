@@ -14,7 +14,7 @@ from equipoise.jobs.celery import app
 
 #: Set by `equipoise serve`, so that its worker does not outlive it.
 PARENT_VARIABLE = "EQUIPOISE_PARENT_PID"
-_SWEEP_EVERY_S = 2.0
+_SWEEP_EVERY_S, _THOROUGH_EVERY_S = 2.0, 3600.0
 
 log = logging.getLogger(__name__)
 
@@ -30,15 +30,18 @@ class Sweeper(bootsteps.StartStopStep):
     requires = ("celery.worker.components:Timer", "celery.worker.components:Pool")
 
     def start(self, worker: Any) -> None:
-        _sweep(wake_all=True)
+        _sweep(thorough=True)
+        worker.timer.call_repeatedly(_THOROUGH_EVERY_S, _sweep, (True,))
         worker.timer.call_repeatedly(_SWEEP_EVERY_S, _sweep)
 
 
-def _sweep(wake_all: bool = False) -> None:
+def _sweep(thorough: bool = False) -> None:
     if os.environ.get(PARENT_VARIABLE, str(os.getppid())) != str(os.getppid()):
         os.kill(os.getpid(), signal.SIGTERM)
     try:
-        queue.sweep(wake_all)
+        queue.sweep(wake_all=thorough)
+        if thorough:
+            queue.housekeeping.send_robust(None)
     except DatabaseError as error:
         log.warning("The sweep could not reach the database (%s).", type(error).__name__)
     finally:

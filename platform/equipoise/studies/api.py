@@ -25,12 +25,13 @@ class StudySerializer(ScopedSerializer):
     visit_labels = _names()
     conditions = _names()
     participant_fields = _names()
+    variables = _names()
 
     class Meta:
         model = Study
         fields = [
             "id", "slug", "name", "groups", "sites", "visit_labels", "conditions", "participant_fields",
-            "segment_table", "simulated",
+            "variables", "segment_table", "simulated",
         ]  # fmt: skip
 
     def get_sites(self, study: Study) -> list[str]:
@@ -176,7 +177,17 @@ class VisitSerializer(ScopedSerializer):
 
     class Meta:
         model = Visit
-        fields = ["id", "participant", "label", "height_m", "mass_kg", "age_years", "medication"]
+        fields = [
+            "id",
+            "participant",
+            "label",
+            "date",
+            "height_m",
+            "mass_kg",
+            "age_years",
+            "medication",
+            "extra",
+        ]
 
     def store(self, row: Visit) -> Visit:
         return services.save_visit(self.user, row)

@@ -51,7 +51,14 @@ class Study(Record):
         default=list,
         blank=True,
         validators=[label_list],
-        help_text="Such as “years since diagnosis”. Never a name or a birth date.",
+        help_text="Categories, such as “device”. Never a name or a birth date.",
+    )
+    variables = models.JSONField(
+        "study variables",
+        default=list,
+        blank=True,
+        validators=[label_list],
+        help_text="Numbers that comparisons can use, such as “years since diagnosis”.",
     )
     segment_table = models.CharField(
         "segment parameters",
@@ -190,10 +197,6 @@ class Participant(Record):
     def study(self) -> Study:
         return self.site.study
 
-    def extra_items(self) -> list[tuple[str, Any]]:
-        """For templates, in which `extra.items` would find a field that is called “items”."""
-        return list(self.extra.items())
-
     def clean(self) -> None:
         if self.site_id is None:
             return
@@ -206,6 +209,7 @@ class Visit(Record):
 
     participant = models.ForeignKey(Participant, models.CASCADE, related_name="visits")
     label = models.CharField("visit", max_length=LABEL_LENGTH)
+    date = models.DateField(null=True, blank=True)
     height_m = models.FloatField(
         "height (m)", null=True, blank=True, validators=_between(HEIGHT_RANGE_M, "metres")
     )
@@ -221,6 +225,7 @@ class Visit(Record):
         blank=True,
         choices=[("on", "On"), ("off", "Off"), ("none", "Not treated")],
     )
+    extra = models.JSONField(default=dict, blank=True, help_text="Values that differ between visits.")
 
     class Meta:
         ordering = ["created_at"]

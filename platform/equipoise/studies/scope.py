@@ -2,6 +2,7 @@
 
 A model says where it belongs with one class attribute: `site_path` (a lookup to its site), `sites_field`
 (a many-to-many to sites, all of which the user needs) or `study_path` (a lookup to its study).
+With `owner_path` as well, a row is seen only by the user to whom that lookup leads.
 """
 
 from enum import Enum
@@ -38,6 +39,8 @@ def rows(user: User, source: type[Row] | QuerySet[Row], right: Right = Right.REA
     )
     sites = Site.objects.filter(granted).values("pk")
     model: Any = found.model
+    if hasattr(model, "owner_path"):
+        found = found.filter(**{model.owner_path: user})
     if hasattr(model, "site_path"):
         return found.filter(**{f"{model.site_path}__in": sites})
     found = found.filter(**{f"{model.study_path}__in": grants.values("study")})

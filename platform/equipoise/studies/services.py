@@ -45,12 +45,13 @@ def save_participant(user: User, participant: Participant) -> Participant:
 
 def save_visit(user: User, visit: Visit) -> Visit:
     scope.require(user, visit.participant, Right.ENTER)
+    _check_extra(visit)
     visit.label = spelled_as(visit.label, visit.study.visit_labels)
     return _save_input(user, visit, Right.ENTER)
 
 
 @transaction.atomic
-def open_visit(user: User, participant: Participant, label: str = "", **values: float | None) -> Visit:
+def open_visit(user: User, participant: Participant, label: str = "", **values: Any) -> Visit:
     """The visit with this label, or the study's first, made if need be and updated with the given values."""
     # The lock makes simultaneous uploads for one participant take turns.
     Participant.objects.select_for_update().get(pk=participant.pk)
@@ -87,12 +88,17 @@ def _save_input(user: User, row: scope.Row, right: Right) -> scope.Row:
     return row
 
 
-def _check_extra(participant: Participant) -> None:
-    if not isinstance(participant.extra, dict) or not all(map(_is_value, participant.extra.values())):
+def _check_extra(row: Participant | Visit) -> None:
+    if not isinstance(row.extra, dict) or not all(map(_is_value, row.extra.values())):
         raise ValidationError({"extra": "Give each field a number or a short text."})
-    stored = Participant.objects.filter(pk=participant.pk).values_list("extra", flat=True).first() or {}
-    if unknown := participant.extra.keys() - {*participant.study.participant_fields, *stored}:
+    if not row.extra:
+        return
+    stored = type(row).objects.filter(pk=row.pk).values_list("extra", flat=True).first() or {}
+    if unknown := row.extra.keys() - {*row.study.participant_fields, *row.study.variables, *stored}:
         raise ValidationError({"extra": f"The study has no participant field “{min(unknown)}”."})
+    for name in row.study.variables:
+        if isinstance(row.extra.get(name), str) and row.extra[name] != stored.get(name):
+            raise ValidationError({"extra": f"“{name}” must be a number."})
 
 
 def _is_value(value: Any) -> bool:

@@ -1,97 +1,175 @@
 """Analyse a trial, in a worker."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any
 
 from django.core.files.base import ContentFile
 
-from equipoise.trials import series
-from equipoise.trials.models import Measure, Run, Trial
+from equipoise.trials import maps, series
+from equipoise.trials.models import Measure, Run, SiteMap, Trial
 from equipoise_analysis import __version__
 from equipoise_analysis.body import checks
 from equipoise_analysis.body.markers import body_markers
 from equipoise_analysis.body.person import Person
 from equipoise_analysis.body.skeleton import Skeleton, build_skeleton
-from equipoise_analysis.errors import DataError
+from equipoise_analysis.errors import DataError, MissingMarkersError, UnmappedError
 from equipoise_analysis.momentum.pipeline import CUTOFF_HZ, analyse_momentum
-from equipoise_analysis.trial import TrialFiles, read_trial
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    arrays: bytes
-    details: dict[str, Any]
-    warnings: list[str]
-    measures: Mapping[str, float | None] = field(default_factory=dict)
+from equipoise_analysis.readers import MarkerRecording, Recording, markers_of
+from equipoise_analysis.readers.maps import SensorMap
+from equipoise_analysis.readers.privacy import Identifiers, scrub
+from equipoise_analysis.trial import TrialFile, TrialRecording, read_trial
 
 
 def analyse(run: Run) -> Callable[[], None]:
-    Run.objects.filter(pk=run.pk).update(version=__version__)
-    outcome = {"momentum": _momentum, "static": _static}[run.pipeline](run)
-    run.series.save("series", ContentFile(outcome.arrays), save=False)
-    run.details, run.warnings = outcome.details, outcome.warnings
+    analysis = _Analysis(run)
+    try:
+        arrays = analysis.perform()
+    except DataError as error:
+        # What was learnt before the refusal is what a coordinator needs to put it right.
+        analysis.note_refusal(error)
+        analysis.save_notes()
+        raise DataError(scrub(str(error), analysis.identifiers)) from None
+    run.series.save("series", ContentFile(arrays), save=False)
 
     def store() -> None:
-        run.save(update_fields=["series", "details", "warnings"])
-        Measure.objects.bulk_create(
-            Measure(run=run, key=key, value=value)
-            for key, value in outcome.measures.items()
-            if value is not None
-        )
+        analysis.save_notes()
+        run.save(update_fields=["series"])
+        found = ((key, value) for key, value in analysis.measures.items() if value is not None)
+        Measure.objects.bulk_create(Measure(run=run, key=key, value=value) for key, value in found)
 
     return store
 
 
-def _momentum(run: Run) -> _Outcome:
-    given, files = run.parameters, _read(run.trial)
-    static, static_trial, warnings = files.static, None, list(files.warnings)
-    for candidate in Trial.objects.filter(pk__in=given["static_trials"]) if static is None else ():
-        try:
-            static, static_trial = _read(candidate).recording, str(candidate.pk)
-            break
-        except DataError:
-            warnings.append(f"The static trial {candidate.name} cannot be read and was passed over.")
-    result = analyse_momentum(
-        files.recording,
-        Person(given["height_m"], given["mass_kg"], given["sex"]),
-        static=static,
-        segment_table=given["segment_table"],
-        treadmill=given["treadmill"],
-    )
-    details = _describe(files, result.skeleton) | {
-        "cutoff_hz": CUTOFF_HZ,
-        "height_m": result.series.scale.height_m,
-        "static_trial": static_trial,
-    }
-    return _Outcome(
-        series.pack(result.skeleton, result.series), details, [*warnings, *result.warnings], result.measures
-    )
+class _Analysis:
+    def __init__(self, run: Run) -> None:
+        self.run, self.maps = run, maps.definitions(run.trial.visit.participant.site)
+        self.marker_map = self.maps.get(SiteMap.MARKERS, {})
+        self.details: dict[str, Any] = {}
+        self.warnings: list[str] = []
+        self.measures: dict[str, float | None] = {}
+        self.signatures: list[str] = []
+        self.identifiers: Identifiers = ()
+
+    def perform(self) -> bytes:
+        trial = self._read(self.run.trial)
+        recording = trial.recording
+        self.details |= _describe(recording) | {"layouts": [asdict(layout) for layout in trial.layouts]}
+        self.signatures += [layout.signature for layout in trial.layouts]
+        self.warnings += recording.warnings
+        if recording.markers is None:
+            if not recording.sensors and not recording.emg:
+                raise DataError(
+                    "The trial holds only forces. Upload them together with the trial's marker file."
+                )
+            return series.pack(recording, None)
+        markers = markers_of(recording)
+        static = trial.static or self._static()
+        self._note_labels(markers)
+        if self.run.pipeline == "static":
+            skeleton = build_skeleton(body_markers(markers, self.marker_map))
+            checks.require_markers(skeleton, checks.LOWER_BODY_NEEDS, "a static trial")
+            self._note_skeleton(skeleton, [*skeleton.markers.warnings, *checks.doubts(skeleton)])
+            return series.pack(recording, skeleton)
+        given = self.run.parameters
+        result = analyse_momentum(
+            markers,
+            Person(given["height_m"], given["mass_kg"], given["sex"]),
+            static=static,
+            segment_table=given["segment_table"],
+            treadmill=given["treadmill"],
+            marker_map=self.marker_map,
+        )
+        self._note_skeleton(result.skeleton, list(result.warnings))
+        self.details |= {"cutoff_hz": CUTOFF_HZ, "height_m": result.series.scale.height_m}
+        self.measures |= result.measures
+        return series.pack(recording, result.skeleton, result.series)
+
+    def note_refusal(self, error: DataError) -> None:
+        if isinstance(error, UnmappedError):
+            self.details |= {"layouts": [asdict(error.layout)], "waits_for_map": error.layout.signature}
+            self.signatures.append(error.layout.signature)
+        elif isinstance(error, MissingMarkersError) and "labels" in self.details:
+            self.signatures.append(SiteMap.MARKERS)
+
+    def save_notes(self) -> None:
+        used = {signature: self.maps[signature] for signature in self.signatures if signature in self.maps}
+        Run.objects.filter(pk=self.run.pk, attempts=self.run.attempts).update(
+            version=__version__,
+            details=self._cleaned(self.details) | {"maps": used},
+            warnings=self._cleaned(list(dict.fromkeys(self.warnings))),
+            map_signatures=" ".join(dict.fromkeys(self.signatures)),
+        )
+
+    def _cleaned(self, value: Any) -> Any:
+        """Without names from the files' headers, and without characters that databases refuse."""
+        if isinstance(value, str):
+            return "".join(filter(str.isprintable, scrub(value, self.identifiers)))
+        if isinstance(value, dict):
+            return {key: self._cleaned(inner) for key, inner in value.items()}
+        return [self._cleaned(inner) for inner in value] if isinstance(value, list | tuple) else value
+
+    def _read(self, trial: Trial) -> TrialRecording:
+        files = []
+        for file in trial.files.all():
+            with file.content.open("rb") as stream:
+                files.append(TrialFile(file.name, stream.read(), file.placement))
+        sensor_maps = {
+            key: SensorMap.parse(value) for key, value in self.maps.items() if key != SiteMap.MARKERS
+        }
+        found = read_trial(files, sensor_maps)
+        self.identifiers += found.recording.identifiers
+        return found
+
+    def _static(self) -> MarkerRecording | None:
+        for candidate in Trial.objects.filter(pk__in=self.run.parameters.get("static_trials", [])):
+            try:
+                static = markers_of(self._read(candidate).recording)
+            except DataError:
+                self.warnings.append(
+                    f"The static trial {candidate.name} has no readable markers and was passed over."
+                )
+            else:
+                self.details["static_trial"] = str(candidate.pk)
+                return static
+        return None
+
+    def _note_labels(self, markers: MarkerRecording) -> None:
+        """Each label with what it was taken for, from which the site's marker map can be edited."""
+        found = body_markers(markers, self.marker_map).recognition
+        meanings = {
+            label: name.partition(":")[0]
+            for name, label in (*found.landmarks.items(), *found.clusters.items())
+        }
+        shown = [name for name in markers.names if name in meanings or name in found.unmatched]
+        self.details["labels"] = [[found.shown(name), meanings.get(name, "")] for name in shown]
+        self.signatures += [SiteMap.MARKERS] * found.mapped
+
+    def _note_skeleton(self, skeleton: Skeleton, warnings: list[str]) -> None:
+        self.warnings += warnings
+        self.details |= {
+            "marker_set": skeleton.markers.recognition.marker_set,
+            "up_axis": skeleton.markers.up_axis,
+            "joint_centres": dict(skeleton.joint_sources),
+        }
 
 
-def _static(run: Run) -> _Outcome:
-    files = _read(run.trial)
-    skeleton = build_skeleton(body_markers(files.recording))
-    checks.require_markers(skeleton, checks.LOWER_BODY_NEEDS, "a static trial")
-    warnings = [*files.warnings, *skeleton.markers.warnings, *checks.doubts(skeleton)]
-    return _Outcome(series.pack(skeleton), _describe(files, skeleton), warnings)
-
-
-def _read(trial: Trial) -> TrialFiles:
-    contents = []
-    for file in trial.files.all():
-        with file.content.open("rb") as stream:
-            contents.append((file.name, stream.read()))
-    return read_trial(contents)
-
-
-def _describe(files: TrialFiles, skeleton: Skeleton) -> dict[str, Any]:
+def _describe(recording: Recording) -> dict[str, Any]:
     return {
-        "format": files.recording.format,
-        "rate_hz": files.recording.rate_hz,
-        "duration_s": files.recording.frames / files.recording.rate_hz,
-        "marker_set": skeleton.markers.recognition.marker_set,
-        "up_axis": skeleton.markers.up_axis,
-        "landmarks": dict(skeleton.markers.recognition.landmarks),
-        "joint_centres": dict(skeleton.joint_sources),
+        "format": recording.format,
+        "rate_hz": recording.rate_hz,
+        "duration_s": recording.duration_s,
+        "force_plates": len(recording.plates),
+        "emg": [channel.name for channel in recording.emg],
+        "sensors": [
+            {
+                "name": sensor.name,
+                "placement": sensor.placement,
+                "rate_hz": sensor.signals[0].rate_hz,
+                "start_s": sensor.signals[0].start_s,
+                "has_gyroscope": sensor.gyr_rad_s is not None,
+                "has_gravity": sensor.has_gravity,
+            }
+            for sensor in recording.sensors
+        ],
     }

@@ -15,12 +15,12 @@ from equipoise import downloads
 from equipoise.api.views import Download, ScopedSerializer, ScopedViewSet
 from equipoise.jobs.models import Status
 from equipoise.studies import scope
-from equipoise.studies.fields import ParticipantField
+from equipoise.studies.fields import ParticipantField, StudyField, site_named
 from equipoise.studies.models import LABEL_LENGTH
 from equipoise.studies.scope import Right
-from equipoise.trials import runs, series, uploads
+from equipoise.trials import maps, runs, series, uploads
 from equipoise.trials.catalogue import MEASURES
-from equipoise.trials.models import Run, SensorFile, Task, Trial
+from equipoise.trials.models import Run, SensorFile, SiteMap, Task, Trial
 from equipoise_analysis.momentum.parts import NORMALISATIONS
 
 
@@ -31,7 +31,7 @@ class FileSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = SensorFile
-        fields = ["id", "trial", "name", "size", "sha256", "url"]
+        fields = ["id", "trial", "name", "size", "sha256", "placement", "url"]
 
     def get_url(self, file: SensorFile) -> str:
         return self.context["request"].build_absolute_uri(reverse("api:sensorfile-download", args=[file.pk]))
@@ -108,13 +108,14 @@ class TrialSerializer(ScopedSerializer):
     )
     version = serializers.CharField(source="run.version", read_only=True)
     parameters = serializers.JSONField(source="run.parameters", read_only=True)
+    details = serializers.JSONField(source="run.details", read_only=True)
     files = FileSerializer(many=True, read_only=True)
 
     class Meta:
         model = Trial
         fields = [
             "id", "study", "site", "participant", "visit", "name", "task", "condition", "status", "message",
-            "warnings", "measures", "run", "version", "parameters", "files", "created_at",
+            "warnings", "measures", "run", "version", "parameters", "details", "files", "created_at",
         ]  # fmt: skip
 
     def store(self, row: Trial) -> Trial:
@@ -132,6 +133,11 @@ class UploadSerializer(serializers.Serializer):
         help_text="The study's first visit if left out.",
     )
     condition = serializers.CharField(max_length=LABEL_LENGTH, default="", allow_blank=True)
+    placements = serializers.ListField(
+        child=serializers.CharField(allow_blank=True),
+        default=list,
+        help_text="One for each file, such as left_shank.",
+    )
     height_m = serializers.FloatField(default=None, allow_null=True, help_text="Stored with the visit.")
     mass_kg = serializers.FloatField(default=None, allow_null=True, help_text="Stored with the visit.")
     age_years = serializers.FloatField(default=None, allow_null=True, help_text="Stored with the visit.")
@@ -181,6 +187,32 @@ class TrialViewSet(mixins.UpdateModelMixin, ScopedViewSet):
     @action(detail=True, content_negotiation_class=Download)
     def series(self, request: Request, pk: str) -> HttpResponse:
         return _series(request, self.get_object().run)
+
+
+class SiteMapSerializer(ScopedSerializer):
+    study = StudyField(write_only=True)
+    site = serializers.CharField(source="site.slug")
+
+    class Meta:
+        model = SiteMap
+        fields = ["id", "study", "site", "signature", "definition"]
+
+    def create(self, validated_data: dict[str, Any]) -> SiteMap:
+        site = site_named(self.user, validated_data["study"], validated_data["site"]["slug"])
+        return maps.save_map(
+            self.user, site, validated_data["signature"], validated_data.get("definition", {})
+        )
+
+
+class SiteMapViewSet(mixins.CreateModelMixin, ScopedViewSet):
+    """A site's maps of columns and markers.
+
+    POST replaces one, and analyses the trials that it bears on again.
+    """
+
+    queryset = SiteMap.objects.select_related("site")
+    serializer_class = SiteMapSerializer
+    write_right = Right.ENTER
 
 
 class MeasureSerializer(serializers.Serializer):

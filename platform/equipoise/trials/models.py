@@ -6,7 +6,7 @@ from django.db import models
 from equipoise.accounts.models import User
 from equipoise.jobs.models import Job
 from equipoise.records import Record
-from equipoise.studies.models import LABEL_LENGTH, Study, Visit
+from equipoise.studies.models import LABEL_LENGTH, Site, Study, Visit
 
 
 class Task(models.TextChoices):
@@ -63,6 +63,7 @@ class SensorFile(Record):
     name = models.CharField(max_length=255)
     size = models.PositiveBigIntegerField(help_text="In bytes.")
     sha256 = models.CharField(max_length=64)
+    placement = models.CharField(max_length=20, blank=True, help_text="Where the file's one sensor sat.")
     content = models.FileField(upload_to=_stored_name)
 
     class Meta:
@@ -85,6 +86,8 @@ class Run(Job):
     )
     details = models.JSONField(default=dict, help_text="What the analysis found out about the recording.")
     warnings = models.JSONField(default=list)
+    #: The signatures of the site maps that bear on this run, or would if they were made.
+    map_signatures = models.TextField(blank=True)
     series = models.FileField(upload_to=_stored_name, blank=True)
 
     class Meta:
@@ -112,3 +115,20 @@ class Measure(models.Model):
 
     def __str__(self) -> str:
         return f"{self.key} = {self.value}"
+
+
+class SiteMap(Record):
+    """What a site has said once about a layout of columns, or about its marker labels."""
+
+    site_path: ClassVar[str] = "site"
+    MARKERS: ClassVar[str] = "markers"
+
+    site = models.ForeignKey(Site, models.CASCADE, related_name="maps")
+    signature = models.CharField(max_length=40, help_text="A layout's signature, or “markers”.")
+    definition = models.JSONField(blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["site", "signature"], name="one_map_for_each_layout")]
+
+    def __str__(self) -> str:
+        return f"{self.signature} at {self.site}"

@@ -28,7 +28,7 @@ def plan(trial: Trial) -> tuple[str, dict[str, Any]]:
         return "static", {}
     visit = trial.visit
     statics = visit.trials.filter(task=Task.STATIC).values_list("pk", flat=True)[:_STATIC_CANDIDATES]
-    return "momentum", {
+    return "movement", {
         "height_m": visit.height_m,
         "mass_kg": visit.mass_kg,
         "sex": visit.participant.sex or None,

@@ -14,6 +14,8 @@ from equipoise_analysis.body.landmarks import FIGURE_JOINTS
 from equipoise_analysis.export import series_csv
 from equipoise_analysis.momentum.parts import PARTS, BodyScale
 from equipoise_analysis.momentum.series import MomentumSeries
+from equipoise_analysis.readers.recording import Recording
+from equipoise_analysis.signals.thinning import thinned
 
 if TYPE_CHECKING:
     from equipoise_analysis.body.skeleton import Skeleton
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 #: The stick figure is kept at about this rate, and more thinly if it would pass this many frames.
 _FIGURE_RATE_HZ, _FIGURE_FRAMES = 50, 6000
+_TRACE_SAMPLES = 3000
 
 
 @dataclass(frozen=True)
@@ -35,19 +38,43 @@ class Figure:
     positions_m: Floats
 
 
-def pack(skeleton: "Skeleton", momentum: MomentumSeries | None = None) -> bytes:
-    markers = skeleton.markers
-    points = dict(markers.points) | {
-        name: skeleton.points[name] for name in FIGURE_JOINTS if name in skeleton.points
-    }
-    step = max(round(markers.rate_hz / _FIGURE_RATE_HZ), -(-markers.frames // _FIGURE_FRAMES), 1)
-    arrays: dict[str, Any] = {
-        "format": FORMAT,
-        "figure_rate_hz": markers.rate_hz / step,
-        "figure_names": list(points),
-        "figure_labels": [markers.label(name) or "" for name in points],
-        "figure_m": np.stack([values[::step] for values in points.values()], axis=1).astype(np.float32),
-    }
+@dataclass(frozen=True)
+class Trace:
+    """A sensor's or muscle's signal, thinned for drawing."""
+
+    name: str
+    #: "acc", "gyr" or "emg".
+    kind: str
+    time_s: Floats
+    values: Floats
+
+
+def pack(recording: Recording, skeleton: "Skeleton | None", momentum: MomentumSeries | None = None) -> bytes:
+    signals = [
+        (s.placement or s.name, kind, signal)
+        for s in recording.sensors
+        for kind, signal in (("acc", s.acc_m_s2), ("gyr", s.gyr_rad_s))
+        if signal
+    ]
+    signals += [(channel.name, "emg", channel.volts) for channel in recording.emg]
+    arrays: dict[str, Any] = {"format": FORMAT, "traces": [[name, kind] for name, kind, _ in signals]}
+    for number, (_, _, signal) in enumerate(signals):
+        shown = np.unique(np.concatenate([thinned(column, _TRACE_SAMPLES) for column in signal.values.T]))
+        arrays[f"trace_{number}"] = np.column_stack([signal.time_s[shown], signal.values[shown]]).astype(
+            np.float32
+        )
+    if skeleton:
+        markers = skeleton.markers
+        points = dict(markers.points) | {
+            name: skeleton.points[name] for name in FIGURE_JOINTS if name in skeleton.points
+        }
+        step = max(round(markers.rate_hz / _FIGURE_RATE_HZ), -(-markers.frames // _FIGURE_FRAMES), 1)
+        arrays |= {
+            "figure_rate_hz": markers.rate_hz / step,
+            "figure_names": list(points),
+            "figure_labels": [markers.label(name) or "" for name in points],
+            "figure_m": np.stack([values[::step] for values in points.values()], axis=1).astype(np.float32),
+        }
     if momentum:
         scale = momentum.scale
         arrays |= {
@@ -61,8 +88,19 @@ def pack(skeleton: "Skeleton", momentum: MomentumSeries | None = None) -> bytes:
     return archive.getvalue()
 
 
+def load_traces(run: Run) -> list[Trace]:
+    arrays = _open(run)
+    tables = [
+        (name, kind, arrays[f"trace_{n}"].astype(float))
+        for n, (name, kind) in enumerate(arrays["traces"].tolist())
+    ]
+    return [Trace(name, kind, table[:, 0], table[:, 1:]) for name, kind, table in tables]
+
+
 def load_figure(run: Run) -> Figure:
     arrays = _open(run)
+    if "figure_m" not in arrays:
+        raise Http404("This run has no markers.")
     names, labels = arrays["figure_names"].tolist(), arrays["figure_labels"].tolist()
     return Figure(float(arrays["figure_rate_hz"]), names, labels, arrays["figure_m"].astype(float))
 

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Sequence
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.db import transaction
@@ -15,6 +14,8 @@ from equipoise.studies.scope import Right
 from equipoise.studies.services import open_visit, spelled_as
 from equipoise.trials.models import SensorFile, Trial
 from equipoise.trials.runs import refresh_below
+from equipoise_analysis import limits
+from equipoise_analysis.readers.placements import PLACEMENTS, placement_of
 
 
 def upload_trial(
@@ -28,6 +29,7 @@ def upload_trial(
     height_m: float | None = None,
     mass_kg: float | None = None,
     age_years: float | None = None,
+    placements: Sequence[str] = (),
 ) -> tuple[Trial, bool]:
     """Store the files as one trial and queue its analysis.
 
@@ -40,8 +42,8 @@ def upload_trial(
     originals: list[SensorFile] = []
     kept = False
     try:
-        for file in files:
-            originals.append(_store(file))
+        for file, placement in zip(files, _placements(placements, len(files)), strict=True):
+            originals.append(_store(file, placement))
         fingerprint = hashlib.sha256("".join(sorted(row.sha256 for row in originals)).encode()).hexdigest()
         identity = {
             "task": task,
@@ -79,16 +81,31 @@ def save_trial(user: User, trial: Trial) -> Trial:
     return trial
 
 
-def _store(file: File) -> SensorFile:
-    """Write the bytes before any row exists, so that no row ever lacks its file."""
-    name = (file.name or "unnamed")[-255:]
-    if file.size > settings.MAX_FILE_BYTES:
+def _placements(given: Sequence[str], count: int) -> list[str]:
+    if given and len(given) != count:
+        raise ValidationError({"placements": "Give one placement for each file, or none. One may be empty."})
+    if unknown := [text for text in given if text and not placement_of(text)]:
         raise ValidationError(
-            {"files": f"{name} is larger than the limit of {settings.MAX_FILE_BYTES >> 20} MB."}
+            {"placements": f"“{unknown[0][:40]}” is no placement. Use: {', '.join(PLACEMENTS)}."}
+        )
+    return [placement_of(text) or "" for text in given] or [""] * count
+
+
+def digest_of(file: File) -> str:
+    """The SHA-256 of a file that is within the limit of size."""
+    if file.size > limits.FILE_BYTES:
+        raise ValidationError(
+            {"files": f"{file.name} is larger than the limit of {limits.FILE_BYTES >> 20:,} MB."}
         )
     digest = hashlib.sha256()
     for chunk in file.chunks():
         digest.update(chunk)
-    original = SensorFile(name=name, size=file.size, sha256=digest.hexdigest())
+    return digest.hexdigest()
+
+
+def _store(file: File, placement: str) -> SensorFile:
+    """Write the bytes before any row exists, so that no row ever lacks its file."""
+    name = (file.name or "unnamed")[-255:]
+    original = SensorFile(name=name, size=file.size, sha256=digest_of(file), placement=placement)
     original.content.save("original", file, save=False)
     return original

@@ -1,13 +1,16 @@
 // Start the plots on a page, and those that arrive later when a job ends.
 
-import { draw } from "./draw.js";
+import { draw, load } from "./draw.js";
 import { startPlayback } from "./playback.js";
 
 const started = new WeakSet();
 
 async function startFigure(element) {
   const plot = element.appendChild(document.createElement("div"));
-  await draw(plot, JSON.parse(element.querySelector("script").textContent));
+  const address = element.dataset.figure;
+  const closed = element.closest("details:not([open])");
+  if (closed) await new Promise((opened) => closed.addEventListener("toggle", opened, { once: true }));
+  await draw(plot, address ? await load(address) : JSON.parse(element.querySelector("script").textContent));
   plot.on("plotly_click", ({ points }) => {
     if (points[0].customdata) location.assign(points[0].customdata);
   });

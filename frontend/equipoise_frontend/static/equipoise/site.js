@@ -9,23 +9,40 @@ document.addEventListener("focusin", (event) => {
   if (event.target.matches(".copy")) event.target.select();
 });
 
+// The files under a dropped folder, each with its path.
+async function filesUnder(entry) {
+  if (entry.isFile) return [[entry.fullPath.slice(1), await new Promise((done, fail) => entry.file(done, fail))]];
+  const reader = entry.createReader();
+  const found = [];
+  for (let page; (page = await new Promise((done, fail) => reader.readEntries(done, fail))).length; ) {
+    for (const inner of page) found.push(...(await filesUnder(inner)));
+  }
+  return found;
+}
+
 for (const form of document.querySelectorAll("[data-upload]")) {
   const zone = form.querySelector(".drop");
   const input = zone.querySelector("input");
-  // A drop anywhere counts, because a near miss would make the browser open the file instead.
-  document.addEventListener("dragover", (event) => {
-    event.preventDefault();
-    zone.classList.add("over");
-  });
-  document.addEventListener("dragleave", () => zone.classList.remove("over"));
-  document.addEventListener("drop", (event) => {
-    event.preventDefault();
+  const paths = new WeakMap();
+  zone.addEventListener("dragover", () => zone.classList.add("over"));
+  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
+  zone.addEventListener("drop", async ({ dataTransfer }) => {
     zone.classList.remove("over");
+    const entries = [...dataTransfer.items].map((item) => item.webkitGetAsEntry());
+    const dropped = entries.every(Boolean)
+      ? (await Promise.all(entries.map(filesUnder))).flat()
+      : [...dataTransfer.files].map((file) => [file.name, file]);
     const files = new DataTransfer();
-    for (const file of [...input.files, ...event.dataTransfer.files]) files.items.add(file);
+    for (const [path, file] of dropped) paths.set(file, path);
+    for (const file of [...input.files, ...dropped.map(([, file]) => file)]) files.items.add(file);
     input.files = files.files;
   });
   const progress = form.querySelector("progress");
-  form.addEventListener("submit", () => (progress.hidden = false));
+  form.addEventListener("submit", () => {
+    progress.hidden = false;
+    if (form.elements.paths) form.elements.paths.value = [...input.files].map((file) => paths.get(file) ?? file.name).join("\n");
+  });
   window.addEventListener("pageshow", () => (progress.hidden = true));
+  // Otherwise a drop that misses the zone would make the browser open the file.
+  for (const kind of ["dragover", "drop"]) document.addEventListener(kind, (event) => event.preventDefault());
 }

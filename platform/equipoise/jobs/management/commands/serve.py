@@ -17,6 +17,7 @@ from equipoise.accounts.models import User
 from equipoise.demo import study as demo
 from equipoise.jobs import health
 from equipoise.jobs.worker import PARENT_VARIABLE
+from equipoise_analysis import limits
 
 _STOP_WITHIN_S = 6
 
@@ -86,7 +87,7 @@ def _listen(host: str, port: int) -> Any:
             threads=8,
             asyncore_use_poll=True,
             url_scheme=urlsplit(settings.PUBLIC_URL).scheme or "http",
-            max_request_body_size=2 * settings.MAX_FILE_BYTES,
+            max_request_body_size=limits.REQUEST_BYTES,
             ident="equipoise",
         )
     except (OSError, OverflowError, ValueError) as error:

@@ -18,7 +18,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         # Loaded once before the fork, so that the children share them and the first job is not slow.
-        for module in ("equipoise.trials.analysis", "equipoise.comparisons.analysis"):
+        for module in ("equipoise.trials.analysis", "equipoise.comparisons.analysis", "h5py"):
             import_module(module)
         os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
         solitary = ["--without-gossip", "--without-mingle", "--without-heartbeat"]

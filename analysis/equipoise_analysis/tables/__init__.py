@@ -1,0 +1,1 @@
+"""Make sense of the spreadsheets in which sites keep their participants and list their trials."""

@@ -1,0 +1,193 @@
+"""equipoise upload"""
+
+import argparse
+import hashlib
+import os
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from equipoise.cli import output
+from equipoise.cli.remote import Server
+from equipoise_analysis.errors import DataError
+from equipoise_analysis.readers import file_bytes
+from equipoise_analysis.readers.containers import Archive, is_litter
+
+_Files = dict[str, Callable[[], bytes]]
+_MANIFESTS = ("participants.csv", "trials.csv")
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", nargs="+", type=Path, metavar="BATCH", help="a folder, a ZIP file, or several files"
+    )
+    parser.add_argument(
+        "--url", default=os.environ.get("EQUIPOISE_URL"), help="the server (default: EQUIPOISE_URL)"
+    )
+    parser.add_argument(
+        "--token", default=os.environ.get("EQUIPOISE_TOKEN"), help="(default: EQUIPOISE_TOKEN)"
+    )
+    parser.add_argument("--study", help="its short name; needed if you are in several")
+    parser.add_argument("--site", help="its short name; needed if you have several")
+    parser.add_argument(
+        "--group", action="append", default=[], metavar="THEIRS=OURS", help="map a group's name"
+    )
+    parser.add_argument("--dry-run", action="store_true", help="show the preview and send no recordings")
+    parser.add_argument(
+        "--yes", action="store_true", help="accept participants and tasks proposed from file names"
+    )
+    parser.add_argument("--no-wait", action="store_true", help="do not wait for the analyses")
+    output.add_json_option(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    if not options.url or not options.token:
+        raise DataError(
+            "Give the server and your token: --url and --token, or EQUIPOISE_URL and EQUIPOISE_TOKEN."
+        )
+    if any("=" not in pair for pair in options.group):
+        raise DataError("Write --group as THEIRS=OURS, such as able-bodied=control.")
+    server = Server(options.url, options.token)
+    with ExitStack() as opened:
+        files = _collect(options.paths, opened)
+        digests = {path: hashlib.sha256(read()).hexdigest() for path, read in files.items()}
+        batch = server.call("POST", "batches/", json=_place(server, options) | {"announce": digests})
+        route = f"batches/{batch['id']}/"
+        _send(
+            server,
+            route,
+            files,
+            [path for path in batch["preview"]["missing"] if Path(path).name.lower() in _MANIFESTS],
+        )
+        batch = server.call(
+            "PATCH", route, json={"groups": dict(pair.split("=", 1) for pair in options.group)}
+        )
+        preview = batch["preview"]
+        _show_preview(preview)
+        if options.dry_run:
+            server.call("DELETE", route)
+            return output.print_json(batch) if options.json else None
+        if preview["problems"]:
+            raise DataError("Nothing was imported. " + " ".join(preview["problems"]))
+        if not (preview["has_manifest"] or options.yes or _agrees()):
+            raise DataError(
+                "Nothing was imported. Check the proposal above and add --yes, or write a trials.csv."
+            )
+        wanted = {path for trial in preview["trials"] if not trial["problem"] for path in trial["files"]}
+        _send(server, route, files, [path for path in preview["missing"] if path in wanted])
+    batch = server.call("POST", f"{route}confirm/")
+    while not options.no_wait and (
+        batch["state"] in ("queued", "running") or _count(batch, "queued", "running")
+    ):
+        _progress("Analysed", _count(batch, "done", "failed", "errored"), len(batch["trials"]))
+        time.sleep(0.5)
+        batch = server.call("GET", route)
+    _report(batch, options.json)
+    return None
+
+
+def _collect(paths: Sequence[Path], opened: ExitStack) -> _Files:
+    """Each file's path in the batch, and a way to read it. A ZIP file is sent member by member."""
+    files: _Files = {}
+    for given in paths:
+        if not given.exists():
+            raise DataError(f"Cannot open {given}: there is no such file or folder.")
+        found: _Files
+        if given.is_dir():
+            base = given if len(paths) == 1 else given.resolve().parent
+            inside = (path for path in sorted(given.resolve().rglob("*")) if path.is_file())
+            found = {
+                path.relative_to(base.resolve()).as_posix(): partial(file_bytes, path) for path in inside
+            }
+        elif given.suffix.lower() == ".zip" and given.suffixes[-2:-1] != [".h5"]:
+            archive = Archive(opened.enter_context(given.open("rb")))
+            found = {path: partial(archive.read, path) for path in archive.members}
+        else:
+            found = {given.name: partial(file_bytes, given)}
+        if clash := found.keys() & files.keys():
+            raise DataError(f"Two files are called {min(clash)}. Send them as separate batches.")
+        files |= {path: read for path, read in found.items() if not is_litter(path)}
+    return files
+
+
+def _place(server: Server, options: argparse.Namespace) -> dict[str, str]:
+    studies = {
+        study["slug"]: study["sites"] for study in server.call("GET", "studies/?page_size=1000")["results"]
+    }
+    study = _one(options.study, list(studies), "study")
+    return {"study": study, "site": _one(options.site, studies[study], "site")}
+
+
+def _one(given: str | None, options: list[str], what: str) -> str:
+    if given in options or (given is None and len(options) == 1):
+        return given or options[0]
+    raise DataError(f"Choose a {what} with --{what}. Yours are: {', '.join(options) or 'none'}.")
+
+
+def _send(server: Server, route: str, files: _Files, paths: list[str]) -> None:
+    for count, path in enumerate(paths, 1):
+        server.call("POST", f"{route}files/", data={"path": path}, files={"file": ("file", files[path]())})
+        _progress("Sent", count, len(paths), path)
+
+
+def _say(text: str, end: str = "\n") -> None:
+    print(text, end=end, file=sys.stderr, flush=True)
+
+
+def _progress(verb: str, count: int, total: int, detail: str = "") -> None:
+    if sys.stderr.isatty():
+        _say(f"\r\033[K{verb} {count} of {total} {detail}", end="\n" if count == total else "")
+    elif detail:
+        _say(f"{verb} {count} of {total}: {detail}")
+
+
+def _show_preview(preview: dict[str, Any]) -> None:
+    for trial in preview["trials"]:
+        note = f"  LEFT OUT: {trial['problem']}" if trial["problem"] else ""
+        _say(f"{trial['participant'] or '?':<12} {trial['task']:<15} {', '.join(trial['files'])}{note}")
+    _say(f"{len(preview['trials'])} trials; {preview['new_participants']} new participants.")
+    for name, choice in preview["groups"].items():
+        _say(f"The study has no group “{name}”. It becomes: {choice}. Change this with --group.")
+    for line in (
+        *preview["notes"],
+        *preview["problems"],
+        *(f"Left out: {path}" for path in preview["left_out"]),
+    ):
+        _say(line)
+
+
+def _agrees() -> bool:
+    if not sys.stdin.isatty():
+        return False
+    _say("Import these as proposed? [y/N] ", end="")
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
+def _count(batch: dict[str, Any], *statuses: str) -> int:
+    return sum(trial["status"] in statuses for trial in batch["trials"])
+
+
+def _report(batch: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        output.print_json(batch)
+        return
+    rows = [
+        (
+            t["participant"],
+            t["files"][0],
+            t["status"] + ("" if t["new"] or not t["trial"] else " (was there)"),
+            t["message"],
+        )
+        for t in batch["trials"]
+    ]
+    output.print_table([("Participant", "File", "Status", ""), *rows])
+    print(
+        ", ".join(
+            f"{count} {status}" for status, count in Counter(t["status"] for t in batch["trials"]).items()
+        )
+    )

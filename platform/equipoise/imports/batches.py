@@ -1,0 +1,106 @@
+"""Confirm a batch, and carry it into the study."""
+
+import posixpath
+from collections.abc import Callable
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.files.base import ContentFile
+from django.db import transaction
+
+from equipoise.accounts.models import User
+from equipoise.imports import staging
+from equipoise.imports.manifests import PlannedTrial, plan_batch
+from equipoise.imports.models import Batch, BatchImport
+from equipoise.imports.people import write_people
+from equipoise.jobs.queue import enqueue
+from equipoise.studies import scope
+from equipoise.studies.models import Participant
+from equipoise.trials.models import Trial
+from equipoise.trials.uploads import upload_trial
+from equipoise_analysis.errors import DataError
+
+_REPORT_EVERY = 10
+
+
+def choose(user: User, batch: Batch, choices: dict[str, Any]) -> Batch:
+    staging.require_draft(user, batch)
+    batch.choices = batch.choices | choices
+    batch.save(update_fields=["choices"])
+    return batch
+
+
+@transaction.atomic
+def confirm(user: User, batch: Batch) -> BatchImport:
+    """The participants are written now, all or none. A worker then adds the trials one by one."""
+    Batch.objects.select_for_update().get(pk=batch.pk)
+    staging.require_draft(user, batch)
+    plan = plan_batch(user, batch)
+    wanted = {path for trial in plan.trials if not trial.problem for path in trial.files}
+    if absent := wanted.intersection(plan.missing):
+        raise ValidationError(f"Files have not arrived yet, among them {min(absent)}.")
+    if plan.problems or not (wanted or plan.people.entries):
+        raise ValidationError(plan.problems or "The batch holds nothing that can be imported.")
+    write_people(user, batch.site.study, plan.people)
+    job = BatchImport.objects.create(batch=batch, plan=plan.describe())
+    enqueue(job)
+    return job
+
+
+def carry_out(job: BatchImport) -> Callable[[], None]:
+    """Safe to repeat, because the same bytes make no second trial."""
+    row, outcomes = BatchImport.objects.filter(pk=job.pk, attempts=job.attempts), job.outcomes
+    with staging.Contents(job.batch) as contents:
+        for planned in job.plan["trials"][len(outcomes) :]:
+            outcomes.append(_add(job, PlannedTrial(**planned), contents))
+            if len(outcomes) % _REPORT_EVERY == 0:
+                row.update(outcomes=outcomes)
+
+    def store() -> None:
+        row.update(outcomes=outcomes)
+        staging.drop_files(job.batch)
+
+    return store
+
+
+def progress(user: User, job: BatchImport) -> list[dict[str, Any]]:
+    """Each planned trial, with how it has fared. Trials at sites that the user cannot see are left out."""
+    sites = set(scope.rows(user, job.batch.site.study.sites.all()).values_list("slug", flat=True))
+    ids = [outcome["trial"] for outcome in job.outcomes if outcome["trial"]]
+    runs = scope.rows(user, Trial.objects.filter(pk__in=ids)).values_list("pk", "run__status", "run__message")
+    states = {str(pk): {"status": status, "message": message} for pk, status, message in runs}
+    waiting = {
+        "trial": None,
+        "new": False,
+        "status": "queued" if job.pending else "failed",
+        "message": job.message,
+    }
+    outcomes = job.outcomes + [waiting] * (len(job.plan["trials"]) - len(job.outcomes))
+    return [
+        planned | outcome | states.get(outcome["trial"], {})
+        for planned, outcome in zip(job.plan["trials"], outcomes, strict=True)
+        if planned["site"] in ("", *sites)
+    ]
+
+
+def _add(job: BatchImport, planned: PlannedTrial, contents: staging.Contents) -> dict[str, Any]:
+    refused = {"trial": None, "new": False, "status": "failed"}
+    if planned.problem:
+        return refused | {"message": planned.problem}
+    people = Participant.objects.filter(site__study=job.batch.site.study_id, site__slug=planned.site)
+    try:
+        files = [ContentFile(contents.read(path), posixpath.basename(path)) for path in planned.files]
+        trial, new = upload_trial(
+            job.batch.created_by,
+            people.get(code__iexact=planned.participant),
+            planned.task,
+            files,
+            visit=planned.visit,
+            condition=planned.condition,
+            placements=planned.placements,
+        )
+    except Participant.DoesNotExist:
+        return refused | {"message": "The participant was moved or renamed meanwhile."}
+    except (DataError, ValidationError, PermissionDenied) as error:
+        return refused | {"message": " ".join(getattr(error, "messages", [str(error)]))}
+    return {"trial": str(trial.pk), "new": new, "status": "queued", "message": ""}
