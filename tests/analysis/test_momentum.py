@@ -203,7 +203,7 @@ def test_a_long_gap_in_a_spare_marker_causes_no_gap_and_no_jump(names):
 
 def test_clusters_need_their_static_trial():
     recording = record_walk(Walker(), 2.5, CLUSTERS)
-    with pytest.raises(DataError, match=r"left knee \(looked for LKNE.*static trial"):
+    with pytest.raises(DataError, match=r"static trial.*left knee \(looked for LKNE"):
         total(recording)
     expected = total(walk(marker_set="OpenSim", medial_markers=True))
     np.testing.assert_allclose(

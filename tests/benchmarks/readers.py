@@ -23,7 +23,8 @@ def markers(rows):
 
 def nexus(rows):
     count = len(walk().names)
-    header = f"Trajectories\n100\n,,{',,,'.join(walk().names)}\nFrame,Sub Frame{',X,Y,Z' * count}\n,{',mm' * 3 * count}\n"
+    header = f"Trajectories\n100\n,,{',,,'.join(walk().names)}\n"
+    header += f"Frame,Sub Frame{',X,Y,Z' * count}\n,{',mm' * 3 * count}\n"
     return (
         header
         + lines(np.arange(1, rows + 1), np.zeros(rows), (1000 * markers(rows)).reshape(rows, -1).round(2))

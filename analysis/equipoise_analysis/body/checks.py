@@ -71,13 +71,14 @@ def require_markers(skeleton: Skeleton, needs: Needs, purpose: str) -> None:
     else:
         parts = [f"Markers that {purpose} needs are missing: {'; '.join(wanted)}."]
     if set(missing) >= set(UPPER_BODY_NEEDS) and len(missing) < len(needs):
-        parts.append("The trial has no arm markers.")
+        parts.insert(0, "The trial has no arm markers.")
     clusters = {segment_of(name) for name in skeleton.markers.recognition.clusters}
     if any(f"{words.split()[0]}_shank" in clusters for words in missing if words.endswith(("knee", "ankle"))):
-        parts.append(
+        parts.insert(
+            0,
             "The static trial does not show these markers together with the leg clusters."
             if skeleton.has_static
-            else "The legs carry marker clusters, which need this visit's static trial. Add it."
+            else "The legs carry marker clusters, which need this visit's static trial. Add it.",
         )
     recognition = skeleton.markers.recognition
     if unmatched := [recognition.shown(label) for label in recognition.unmatched]:

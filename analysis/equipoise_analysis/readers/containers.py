@@ -20,11 +20,13 @@ _CELL_REFERENCE = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,8})["']""")
 
 def gunzip(content: bytes) -> bytes:
     most = min(limits.most_expanded(len(content)), limits.FILE_BYTES)
-    with _damage("gzip file"):
-        expanded = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most + 1)
+    expanded = bytearray()
+    with _damage("gzip file"), gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+        while len(expanded) <= most and (chunk := stream.read(1024**2)):
+            expanded += chunk
     limits.check_expansion(len(content), len(expanded))
     limits.check_size(len(expanded), what="Unpacked, the file")
-    return expanded
+    return bytes(expanded)
 
 
 class Archive:

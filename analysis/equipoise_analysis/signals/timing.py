@@ -36,6 +36,8 @@ def even_samples(
     Rows of `values` that lack a value count as lost. `grid_hz` forces the new rate.
     """
     notes: list[str] = []
+    if len(time_s) < 2:
+        raise DataError("The file holds fewer than two samples that have a time.")
     time_s = _spread(time_s, notes)
     ordered = np.diff(np.maximum.accumulate(time_s), prepend=-np.inf) > 0
     if ordered.mean() < 0.8:
@@ -46,8 +48,6 @@ def even_samples(
     if not ordered.all():
         notes.append(f"Samples that repeat or are out of order were dropped: {(~ordered).sum():,}.")
     time_s, values = time_s[ordered], values[ordered]
-    if len(time_s) < 2:
-        raise DataError("The file holds fewer than two samples.")
     rate_hz = _rate(time_s, stated_hz, notes)
     if grid_hz and abs(rate_hz / grid_hz - 1) > 0.001:
         notes.append(

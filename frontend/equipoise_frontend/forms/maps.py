@@ -35,7 +35,7 @@ class MarkerMapForm(forms.Form):
             ((key, text.capitalize()) for key, text in MEANINGS.items()), key=lambda choice: choice[1]
         )
         for number, (label, found) in enumerate(self.labels.items()):
-            automatic = f"As detected: {MEANINGS[found]}" if found and label not in saved else "As detected"
+            automatic = f"As detected: {MEANINGS[found]}" if found and label not in saved else "Not mapped"
             self.fields[f"marker_{number}"] = select(label, meanings, saved.get(label), automatic)
 
     def definition(self) -> dict[str, str]:

@@ -150,7 +150,7 @@ def _show_preview(preview: dict[str, Any]) -> None:
     for trial in preview["trials"]:
         note = f"  LEFT OUT: {trial['problem']}" if trial["problem"] else ""
         _say(f"{trial['participant'] or '?':<12} {trial['task']:<15} {', '.join(trial['files'])}{note}")
-    _say(f"{len(preview['trials'])} trials; {preview['new_participants']} new participants.")
+    _say(f"{preview['new_trials']} trials; {preview['new_participants']} new participants.")
     for name, choice in preview["groups"].items():
         _say(f"The study has no group “{name}”. It becomes: {choice}. Change this with --group.")
     for line in (

@@ -57,6 +57,7 @@ class BatchPlan:
         return {
             "has_manifest": self.has_manifest,
             "trials": [asdict(trial) for trial in self.trials],
+            "new_trials": sum(not trial.problem for trial in self.trials),
             "new_participants": self.people.new,
             "known_participants": self.people.existing,
             "groups": self.people.groups,
