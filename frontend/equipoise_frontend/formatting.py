@@ -33,3 +33,9 @@ def pairs(values: dict) -> list:
 @register.filter
 def p_value(value: float) -> str:
     return "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+@register.filter
+def in_unit(value: float | None, unit: str) -> str:
+    """A count has no decimals."""
+    return f"{value:.0f}" if value is not None and not unit and value == int(value) else figures(value)

@@ -2,9 +2,11 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from equipoise.studies.models import Group, Site
+from equipoise_frontend.figures import gait as figures
 from equipoise_frontend.views import (
     accounts,
     comparisons,
+    gait,
     imports,
     maps,
     participants,
@@ -42,11 +44,22 @@ urlpatterns = [
     path("participants/<uuid:pk>/edit/", participants.edit_participant, name="participant-edit"),
     path("participants/<uuid:pk>/visits/new/", participants.new_visit, name="visit-new"),
     path("visits/<uuid:pk>/edit/", participants.edit_visit, name="visit-edit"),
+    path("visits/<uuid:pk>/entries/", participants.edit_entries, name="visit-entries"),
     path("trials/<uuid:pk>/", trials.trial, name="trial"),
     path("trials/<uuid:pk>/edit/", trials.edit_trial, name="trial-edit"),
     path("trials/<uuid:pk>/analyse/", trials.analyse_again, name="trial-analyse"),
     path("runs/<uuid:pk>/", trials.run, name="run"),
     path("runs/<uuid:pk>/momentum.json", trials.momentum_plot, name="run-momentum"),
+    path("runs/<uuid:pk>/events.json", gait.events_plot, name="run-events"),
+    *(
+        path(f"runs/<uuid:pk>/{name}.json", gait.cycle_plot, {"figure": figure}, name=f"run-{name}")
+        for name, figure in (
+            ("angles", figures.angles_figure),
+            ("clearance", figures.clearance_figure),
+            ("coordination", figures.coordination_figure),
+            ("cycles", figures.momentum_cycle_figure),
+        )
+    ),
     path("runs/<uuid:pk>/motion.json", trials.motion, name="run-motion"),
     path("runs/<uuid:pk>/signals.json", trials.signals_plot, name="run-signals"),
     path("trials/<uuid:pk>/map/markers/", maps.markers, name="map-markers"),

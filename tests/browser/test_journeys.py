@@ -25,7 +25,7 @@ def test_from_login_to_upload_to_plot_to_manova(tmp_path, visit):
         expect(page.locator(".status.done")).to_be_visible()
 
         follow(page, "walk.trc")
-        plot = page.locator(".js-plotly-plot").first
+        plot = page.locator("#momentum .js-plotly-plot")
         expect(plot.locator(".scatterlayer .trace")).to_have_count(18)
         page.get_by_label("Normalisation").select_option("none")
         expect(plot.get_by_text("kg·m²/s").first).to_be_visible()
@@ -37,29 +37,57 @@ def test_from_login_to_upload_to_plot_to_manova(tmp_path, visit):
         with page.expect_download() as download:
             plot.locator("[data-title='Download as PNG']").click()
         assert download.value.path().read_bytes().startswith(b"\x89PNG")
+        check_gait_report(page)
 
         log_in(page, "investigator", password)
         follow(page, "New comparison")
         for plane in ("frontal", "sagittal"):
             page.get_by_label(f"Whole body, {plane} range", exact=True).check()
-        page.get_by_label("parkinson").uncheck()
+        for group in ("parkinson", "faller"):
+            page.get_by_label(group).uncheck()
         press(page, "Run MANOVA")
-        expect(page.get_by_role("heading", name="MANOVA, n = 25")).to_be_visible()
+        expect(page.get_by_role("heading", name="MANOVA, n = 19")).to_be_visible()
         expect(page.get_by_role("cell", name="control − stroke")).to_have_count(2)
-        expect(page.locator("[data-figure]").first.locator(".point")).to_have_count(25 + 2)
+        expect(page.locator("[data-figure]").first.locator(".point")).to_have_count(19 + 2)
 
         follow(page, "API reference")
         expect(page.get_by_text("/api/v1/trials/", exact=False).first).to_be_visible()
 
 
+def check_gait_report(page):
+    expect(page.locator("#angles").get_by_text("control, mean ± SD (n = 3)")).to_be_visible()
+    expect(page.locator("#clearance").get_by_text("Minimum foot clearance")).to_be_visible()
+    expect(page.locator("#coordination").get_by_text("Hip-knee coupling angle")).to_be_visible()
+    page.get_by_label("Exclude the").first.check()
+    page.get_by_text("Correct events").click()
+    event = page.get_by_label("Left foot strike", exact=True).first
+    event.fill(f"{float(event.input_value()) + 0.03:.3f}")
+    page.get_by_text("Label phases").click()
+    page.get_by_label("Phase", exact=True).first.select_option("stair_ascent")
+    page.get_by_label("From (s)").first.fill("0.5")
+    page.get_by_label("To (s)").first.fill("2")
+    with page.expect_navigation():
+        press(page, "Save and analyse")
+    for text in ("Corrected", "Stair ascent"):
+        expect(page.locator("#time-line").get_by_text(text)).to_be_visible()
+    expect(page.locator("tr.excluded")).to_have_count(1)
+    expect(page.get_by_role("link", name="Run of")).to_have_count(2)
+    follow(page, "N99")
+    expect(page.locator("#side-by-side").get_by_text("Left knee flexion")).to_be_visible()
+
+
 def check_zoom_and_playback(page, plot):
+    plot.scroll_into_view_if_needed()
     box = plot.locator(".nsewdrag").first.bounding_box()
     middle = box["y"] + box["height"] / 2
     page.mouse.move(box["x"] + 0.4 * box["width"], middle)
     page.mouse.down()
     page.mouse.move(box["x"] + 0.7 * box["width"], middle, steps=4)
     page.mouse.up()
-    page.wait_for_function("() => document.querySelector('.js-plotly-plot').layout.xaxis.range[0] > 1")
+    page.wait_for_function(
+        "() => [...document.querySelectorAll('.timeline .js-plotly-plot')].every(plot => "
+        "plot.layout.xaxis.range[0] > 1)"
+    )
     assert plot.evaluate("plot => [...new Set(plot._fullData.map(trace => trace.xaxis))]") == ["x"]
 
     pixels = page.locator("canvas").evaluate("canvas => canvas.toDataURL()")
@@ -68,7 +96,10 @@ def check_zoom_and_playback(page, plot):
     press(page, "Pause")
     assert page.locator("canvas").evaluate("canvas => canvas.toDataURL()") != pixels
     start, end = plot.evaluate("plot => plot.layout.xaxis.range")
-    box, cursor = plot.locator(".nsewdrag").first.bounding_box(), page.locator(".cursor").first.bounding_box()
+    box, cursor = (
+        plot.locator(".nsewdrag").first.bounding_box(),
+        page.locator("#momentum .cursor").bounding_box(),
+    )
     at_cursor = start + (end - start) * (cursor["x"] - box["x"]) / box["width"]
     assert abs(at_cursor - float(page.locator("output").inner_text().split()[0])) < 0.02
 

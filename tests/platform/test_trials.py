@@ -117,7 +117,8 @@ def test_a_changed_input_adds_a_run_and_an_unchanged_one_does_not(world, api, se
         != before["measures"]["momentum_range_frontal"]
     )
     assert Trial.objects.get().runs.count() == 2
-    assert api.get(f"/api/v1/runs/{before['run']}/").json()["measures"] == before["measures"]
+    stored = {key: value for key, value in before["measures"].items() if not key.endswith("_affected")}
+    assert api.get(f"/api/v1/runs/{before['run']}/").json()["measures"] == stored
 
 
 def test_the_same_bytes_make_no_second_trial(send):

@@ -1,5 +1,5 @@
-from tests.validation import momentum
+from tests.validation import gait, momentum
 from tests.validation.pages import catalogue, fill
 
 fill("measures.md", {"catalogue": catalogue()})
-fill("validation.md", momentum.tables())
+fill("validation.md", momentum.tables() | gait.tables())

@@ -2,7 +2,7 @@
 
 import re
 
-from equipoise.trials.catalogue import MEASURES
+from equipoise.trials.catalogue import DEFINITIONS
 from tests.support.reference import REPOSITORY
 
 
@@ -23,5 +23,7 @@ def fill(page, tables):
 
 
 def catalogue():
-    rows = [[f"`{m.key}`", m.construct, m.unit or "none", m.definition] for m in MEASURES.values()]
+    rows = [
+        [f"`{m.key}{'_SIDE' * m.sided}`", m.construct, m.unit or "none", m.definition] for m in DEFINITIONS
+    ]
     return [["Key", "Construct", "Unit", "Definition"], *rows]

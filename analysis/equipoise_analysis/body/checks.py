@@ -77,7 +77,7 @@ def require_markers(skeleton: Skeleton, needs: Needs, purpose: str) -> None:
         parts.insert(
             0,
             "The static trial does not show these markers together with the leg clusters."
-            if skeleton.has_static
+            if skeleton.static_points is not None
             else "The legs carry marker clusters, which need this visit's static trial. Add it.",
         )
     recognition = skeleton.markers.recognition
@@ -136,7 +136,7 @@ def static_misfit(markers: BodyMarkers, static: BodyMarkers) -> list[str]:
     changes = [
         abs(distance(markers.points[a], markers.points[b]) - distance(pose[a], pose[b]))
         for a, b in combinations(shared, 2)
-        if segment_of(a) == segment_of(b)
+        if segment_of(a) == segment_of(b) != "obstacle"
     ]
     if not changes:
         return ["The static trial shares too few markers with this trial to be of use."]
@@ -188,7 +188,7 @@ def _jumps(markers: BodyMarkers) -> Iterator[str]:
     jumps = []
     for name, values in markers.points.items():
         off_path_m = np.nan_to_num(length(np.diff(values, 2, axis=0)))
-        if off_path_m.max(initial=0) > limit_m:
+        if off_path_m.max(initial=0) > limit_m and segment_of(name) != "obstacle":
             jumps.append(
                 f"{markers.label(name)} at {((off_path_m > limit_m).argmax() + 2) / markers.rate_hz:.2f} s"
             )

@@ -14,6 +14,7 @@ from equipoise_analysis.body.geometry import (
     square_to,
     swung,
     to_lab,
+    to_local,
     unit,
 )
 from equipoise_analysis.body.landmarks import SIDES
@@ -21,6 +22,7 @@ from equipoise_analysis.body.tracking import Tracker, best_seen, follow, useful
 
 LEFTWARD = {"left": 1.0, "right": -1.0}
 MEDIAL_MARKER, STATIC_TRIAL, REGRESSION = "medial marker", "static trial", "regression"
+TROCHANTERS = "trochanters"
 
 # From a lateral marker's centre to its joint's centre, as shares of the shank's or the upper arm's length:
 # the medians over eight public data sets that have medial markers or measured joint widths.
@@ -31,9 +33,11 @@ _SHOULDER_DEPTH = 0.17
 _HEAD_BAND_RISE, _HEAD_SIDE_RISE, _VERTEX_RISE = 0.06, 0.03, 0.26
 
 
-def locate_joints(body: Tracker) -> dict[str, str]:
+def locate_joints(body: Tracker, hip_centre: str = "harrington") -> dict[str, str]:
     pelvis = _pelvis(body)
     sources = {f"{side}_{joint}": REGRESSION for joint in ("hip", "shoulder") for side in SIDES}
+    if hip_centre == "trochanter" and _hips_from_trochanters(body, pelvis):
+        sources |= dict.fromkeys(("left_hip", "right_hip"), TROCHANTERS)
     for side in SIDES:
         sources |= _leg(body, side, pelvis)
     trunk = _trunk(body)
@@ -61,6 +65,25 @@ def _pelvis(body: Tracker) -> Rotations:
     return axes
 
 
+def _hips_from_trochanters(body: Tracker, pelvis: Rotations) -> bool:
+    """A quarter of the way between the trochanters (Weinhandl and O'Connor 2010), fixed in the pelvis."""
+    for source in (body.in_static, body.__getitem__):
+        left, right, front = (
+            source("left_trochanter"),
+            source("right_trochanter"),
+            (source("left_asis") + source("right_asis")) / 2,
+        )
+        axes = axes_from_left(source("left_asis") - source("right_asis"), front - source("pelvis_back"))
+        offsets = [to_local(axes, left + share * (right - left) - front) for share in (0.25, 0.75)]
+        if seen(offsets[0]).any():
+            for side, offset in zip(SIDES, offsets, strict=True):
+                body[f"{side}_hip"] = body.midpoint("left_asis", "right_asis") + to_lab(
+                    pelvis, np.nanmean(offset, axis=0)
+                )
+            return True
+    return False
+
+
 def _leg(body: Tracker, side: str, pelvis: Rotations) -> dict[str, str]:
     hip, knee, ankle = f"{side}_hip", f"{side}_knee_lateral", f"{side}_ankle_lateral"
     for name, anchor in ((knee, None), (f"{side}_knee_medial", knee)):
@@ -70,16 +93,25 @@ def _leg(body: Tracker, side: str, pelvis: Rotations) -> dict[str, str]:
     _foot(body, side, pelvis)
 
     # The foot and shank span a plane whose normal is the ankle's axis. The knee's lies between that
-    # and the pelvis's.
+    # and the pelvis's, a quarter of the way from the pelvis's in five data sets with medial knee markers.
     shank = body[knee] - body[ankle]
     ankle_axis = unit(np.cross(shank, body[f"{side}_forefoot"] - body[f"{side}_heel"]))
     ankle_axis = follow(ankle_axis, np.zeros_like(shank), pelvis)
-    knee_axis = square_to(ankle_axis + pelvis[..., 1], unit(body[hip] - body[ankle]))
+    knee_axis = square_to(ankle_axis + 3 * pelvis[..., 1], unit(body[hip] - body[ankle]))
     inward_m = -LEFTWARD[side] * distance(body[knee], body[ankle])
-    return {
+    sources = {
         f"{side}_knee": _hinge(body, f"{side}_knee", _KNEE_DEPTH * inward_m * knee_axis, pelvis),
         f"{side}_ankle": _hinge(body, f"{side}_ankle", _ANKLE_DEPTH * inward_m * ankle_axis, pelvis),
     }
+    # The thigh's own sideways axis must owe nothing to the shank, or the knee would show too little twist.
+    across = body[knee] - body[f"{side}_knee"]
+    if sources[f"{side}_knee"] == STATIC_TRIAL:
+        lateral, medial = (
+            body.carried(f"{side}_knee_{end}", f"{side}_thigh", hip) for end in ("lateral", "medial")
+        )
+        across = best_seen(((body[knee] if knee in body.measured else lateral) - medial) / 2, across)
+    body[f"{side}_thigh_side"] = body[f"{side}_knee"] + across
+    return sources
 
 
 def _foot(body: Tracker, side: str, pelvis: Rotations) -> None:
@@ -87,10 +119,13 @@ def _foot(body: Tracker, side: str, pelvis: Rotations) -> None:
         f"{side}_{name}"
         for name in ("heel", "metatarsal_1", "metatarsal_2", "metatarsal_5", "toe_tip", "ankle_lateral")
     )
-    for name in (heel, first, second, fifth):
+    for name in (heel, first, second, fifth, tip):
         body.rebuild(name, f"{side}_foot", helper=ankle)
     forefoot = best_seen(body[second], body.midpoint(first, fifth), body[tip], body[fifth], body[first])
     body[f"{side}_forefoot"] = forefoot
+    if useful(body[fifth] - body[first], forefoot):
+        body[f"{side}_forefoot_side"] = follow(forefoot + (body[fifth] - body[first]) / 2, forefoot, pelvis)
+    body[f"{side}_toe"] = best_seen(body[tip], forefoot)
     if not seen(body[heel]).any():
         # Plug-in Gait lets labs take the heel markers off. The line from the ankle to the toe then
         # stands in, in the plane of progression, tipped up by its usual slope of about 20°.

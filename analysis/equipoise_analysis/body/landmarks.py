@@ -22,6 +22,7 @@ _PAIRED = {
     "wrist_dorsal": ("forearm", "wrist, single marker"),
     "asis": ("pelvis", "front of the pelvis (ASIS)"),
     "psis": ("pelvis", "back of the pelvis (PSIS)"),
+    "trochanter": ("thigh", "greater trochanter"),
     "knee_lateral": ("thigh", "knee"),
     "knee_medial": ("thigh", "inner knee"),
     "ankle_lateral": ("shank", "ankle"),
@@ -35,8 +36,8 @@ _PAIRED = {
 
 
 def on_side(segment: str, side: str) -> str:
-    """A segment's full name: limbs have a side, the head, thorax and pelvis have none."""
-    return segment if segment in ("head", "thorax", "pelvis") else f"{side}_{segment}"
+    """A segment's full name: limbs have a side, and the rest has none."""
+    return segment if segment in ("head", "thorax", "pelvis", "obstacle") else f"{side}_{segment}"
 
 
 SEGMENT_OF = {name: segment for name, (segment, _) in _MIDLINE.items()} | {
@@ -45,7 +46,7 @@ SEGMENT_OF = {name: segment for name, (segment, _) in _MIDLINE.items()} | {
 LABEL_OF = {name: label for name, (_, label) in _MIDLINE.items()} | {
     f"{side}_{name}": f"{side} {label}" for name, (_, label) in _PAIRED.items() for side in SIDES
 }
-CLUSTERS = {segment: f"{segment.replace('_', ' ')} cluster" for segment in SEGMENT_OF.values()}
+CLUSTERS = {segment: f"{segment.replace('_', ' ')} cluster" for segment in (*SEGMENT_OF.values(), "obstacle")}
 #: What a site can say that a label means.
 MEANINGS = LABEL_OF | CLUSTERS | {"ignore": "not used"}
 

@@ -8,6 +8,10 @@ import numpy as np
 from equipoise_analysis.errors import DataError
 
 TABLES = {"de-leva": "de Leva (1996)", "dempster": "Dempster (1955)"}
+HIP_CENTRES = {
+    "harrington": "Regression on the pelvis (Harrington 2007)",
+    "trochanter": "Between the trochanters (Benson 2016)",
+}
 
 
 @dataclass(frozen=True)

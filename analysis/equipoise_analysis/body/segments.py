@@ -81,7 +81,7 @@ def body_segments(skeleton: Skeleton, parameters: BodyParameters, mass_kg: float
             for name in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle", "heel", "forefoot")
         )
         upper_arm = swung(torso, shoulder - elbow)
-        knee_axis = LEFTWARD[side] * (points[f"{side}_knee_lateral"] - knee)
+        knee_axis = LEFTWARD[side] * (points[f"{side}_thigh_side"] - knee)
         ankle_axis = LEFTWARD[side] * (points[f"{side}_ankle_lateral"] - ankle)
         foot = axes_from_up(heel - forefoot, ankle_axis)
         start = heel - FOOT_DROP_SHARE_OF_HEIGHT * stature_m * foot[..., 0]

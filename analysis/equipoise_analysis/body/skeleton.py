@@ -14,7 +14,7 @@ from equipoise_analysis.body.tracking import Tracker
 from equipoise_analysis.signals.filters import low_pass
 from equipoise_analysis.signals.gaps import spans
 
-_LEG = ("asis", "hip", "knee", "knee_lateral", "ankle", "ankle_lateral", "heel", "forefoot")
+_LEG = ("asis", "hip", "knee", "thigh_side", "ankle", "ankle_lateral", "heel", "forefoot", "toe")
 LOWER_BODY = ("pelvis_back", *(f"{side}_{point}" for side in SIDES for point in _LEG))
 UPPER_BODY = tuple(f"{side}_{point}" for side in SIDES for point in ("shoulder", "elbow", "wrist"))
 WHOLE_BODY = LOWER_BODY + UPPER_BODY
@@ -34,7 +34,8 @@ class Skeleton:
     joint_sources: Mapping[str, str]
     #: For each landmark that was rebuilt, the frames in which it was.
     rebuilt: Mapping[str, Mask]
-    has_static: bool
+    #: The same points in the static trial, one frame each; None without one.
+    static_points: Mapping[str, Vectors] | None
 
     @property
     def rate_hz(self) -> float:
@@ -75,11 +76,13 @@ class Skeleton:
         return LABEL_OF[landmark] + (f" ({label})" if label else "")
 
 
-def build_skeleton(markers: BodyMarkers, static: BodyMarkers | None = None) -> Skeleton:
+def build_skeleton(
+    markers: BodyMarkers, static: BodyMarkers | None = None, hip_centre: str = "harrington"
+) -> Skeleton:
     """Find every joint centre that the markers allow. Those that they do not are left out."""
-    pose = build_skeleton(standing_pose(static)).points if static else {}
+    pose = build_skeleton(standing_pose(static), None, hip_centre).points if static else {}
     body = Tracker(markers, pose)
-    sources = locate_joints(body)
+    sources = locate_joints(body, hip_centre)
     points = {name: values for name, values in body.points.items() if seen(values).any()}
     sources = {joint: source for joint, source in sources.items() if joint in points}
-    return Skeleton(markers, points, sources, body.rebuilt, static is not None)
+    return Skeleton(markers, points, sources, body.rebuilt, pose if static else None)

@@ -51,6 +51,14 @@ class Tracker:
         if (gained := seen(self[name]) & ~seen(before)).any():
             self.rebuilt[name] = gained
 
+    def in_static(self, name: str) -> Vectors:
+        return self._static.get(name, self._absent[:1])
+
+    def carried(self, name: str, segment: str, helper: str) -> Vectors:
+        """Where a landmark of the static trial would be if it moved with this segment alone."""
+        donors = [other for other in self.measured if other != name and segment_of(other) == segment]
+        return self._from_static(name, [*donors, helper], None) if name in self._static else self._absent
+
     def _estimate(self, name: str, segment: str, helper: str | None, anchor: str | None) -> Vectors:
         values = self[name]
         donors = [other for other in self.measured if other != name and segment_of(other) == segment]

@@ -9,17 +9,27 @@ from equipoise_analysis.signals.filters import derivative
 
 #: A planted foot that moves faster than this, and faster than the body, stands on a belt.
 _SLOWEST_BELT_M_S = 0.15
+#: A foot lies flat for at least this share of a trial.
+_FLAT_PCT = 12
+
+
+def flat_frames(skeleton: Skeleton, side: str) -> np.ndarray:
+    """The frames in which the foot turns and rises least."""
+    heel, toe = (
+        derivative(skeleton.points[f"{side}_{name}"], skeleton.rate_hz) for name in ("heel", "forefoot")
+    )
+    unrest = np.linalg.norm(heel - toe, axis=1) + np.abs(toe[:, 2])
+    return np.flatnonzero(
+        unrest <= np.percentile(np.nan_to_num(unrest, nan=1e9), _FLAT_PCT * seen(unrest).mean())
+    )
 
 
 def belt_velocity_m_s(skeleton: Skeleton, body_velocity_m_s: Vectors, treadmill: bool = False) -> Floats:
     """The velocity of the surface: on a treadmill that of the feet while they lie flat, else zero."""
-    planted = []
-    for side in SIDES:
-        heel, toe = (
-            derivative(skeleton.points[f"{side}_{name}"], skeleton.rate_hz) for name in ("heel", "forefoot")
-        )
-        unrest = np.linalg.norm(heel - toe, axis=1) + np.abs(toe[:, 2])
-        planted.append(toe[unrest <= np.nanpercentile(unrest, 12)])
+    planted = [
+        derivative(skeleton.points[f"{side}_forefoot"], skeleton.rate_hz)[flat_frames(skeleton, side)]
+        for side in SIDES
+    ]
     belt = np.nanmedian(np.concatenate(planted), axis=0) * (1, 1, 0)
     drift_m_s = np.linalg.norm(np.nanmean(body_velocity_m_s[:, :2], axis=0))
     moves = np.linalg.norm(belt) > max(_SLOWEST_BELT_M_S, 2 * float(drift_m_s))

@@ -1,18 +1,18 @@
 """From a marker recording to momentum."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from equipoise_analysis.arrays import seen
 from equipoise_analysis.body import checks
 from equipoise_analysis.body.geometry import to_local
-from equipoise_analysis.body.markers import BodyMarkers, body_markers
 from equipoise_analysis.body.parameters import body_parameters
 from equipoise_analysis.body.person import Person
+from equipoise_analysis.body.preparation import prepare
 from equipoise_analysis.body.segments import body_segments
-from equipoise_analysis.body.skeleton import WHOLE_BODY, Skeleton, build_skeleton
+from equipoise_analysis.body.skeleton import WHOLE_BODY, Skeleton
 from equipoise_analysis.body.travel import belt_velocity_m_s, mean_speed_m_s
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.momentum.measures import momentum_measures
@@ -46,10 +46,14 @@ def analyse_momentum(
     marker_map: Mapping[str, str] | None = None,
 ) -> MomentumResult:
     """Raises DataError, with a message for the coordinator, if the recording cannot serve."""
-    person = person or Person()
-    markers = body_markers(recording, marker_map)
-    pose = _static_markers(static, marker_map) if static else None
-    skeleton = build_skeleton(markers, pose)
+    skeleton, warnings = prepare(recording, static, marker_map)
+    result = momentum_of(skeleton, person or Person(), segment_table, treadmill, cutoff_hz)
+    return replace(result, warnings=(*warnings, *result.warnings))
+
+
+def momentum_of(
+    skeleton: Skeleton, person: Person, segment_table: str, treadmill: bool, cutoff_hz: float = CUTOFF_HZ
+) -> MomentumResult:
     checks.require_markers(skeleton, checks.WHOLE_BODY_NEEDS, "whole-body momentum")
     checks.require_coverage(skeleton, WHOLE_BODY, checks.WHOLE_BODY_NEEDS)
     smooth = skeleton.smoothed([*WHOLE_BODY, *({"head"} & skeleton.points.keys())], cutoff_hz)
@@ -67,28 +71,18 @@ def analyse_momentum(
 
     belt = belt_velocity_m_s(smooth, body.velocity_m_s, treadmill)
     estimated_m = smooth.estimated_height_m()
-    speed = mean_speed_m_s(body.velocity_m_s, belt, recording.rate_hz)
+    speed = mean_speed_m_s(body.velocity_m_s, belt, skeleton.rate_hz)
     series = MomentumSeries(
-        recording.rate_hz,
+        skeleton.rate_hz,
         parts,
         body.position_m,
         BodyScale(person.height_m or estimated_m, person.mass_kg, speed),
     )
     warnings = (
-        *markers.warnings,
-        *(checks.static_misfit(markers, pose) if pose else ()),
-        *checks.doubts(skeleton),
         *_coverage_warnings(series, skeleton),
         *_person_warnings(person, estimated_m),
     )
     return MomentumResult(series, momentum_measures(parts, momenta, series.scale), skeleton, warnings)
-
-
-def _static_markers(static: MarkerRecording, marker_map: Mapping[str, str] | None) -> BodyMarkers:
-    try:
-        return body_markers(static, marker_map)
-    except DataError as error:
-        raise DataError(f"The static trial cannot be used. {error}") from error
 
 
 def _coverage_warnings(series: MomentumSeries, skeleton: Skeleton) -> list[str]:

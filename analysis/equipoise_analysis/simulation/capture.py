@@ -1,5 +1,6 @@
 """Put markers on a simulated body and record them as a motion lab would."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,7 @@ _PAIRED: _Places = {
     "wrist_radial": ("forearm", "wrist", (0.02, 0, 0)),
     "wrist_ulnar": ("forearm", "wrist", (-0.02, 0, 0)),
     "wrist_dorsal": ("forearm", "wrist", (0, 0.012, 0)),
+    "trochanter": ("pelvis", "hips", (0, 0.1007, 0)),
     "knee_lateral": ("thigh", "knee", (0, 0.0357, 0)),
     "knee_medial": ("thigh", "knee", (0, -0.0357, 0)),
     "ankle_lateral": ("shank", "ankle", (0, 0.025, 0)),
@@ -77,7 +79,9 @@ def record_static(walker: Walker, lab: Lab | None = None, seed: int = 0) -> Mark
     return record(standing(walker.physique, round(lab.rate_hz / 2)), lab, seed, static=True)
 
 
-def record(pose: Pose, lab: Lab, seed: int = 0, static: bool = False) -> MarkerRecording:
+def record(
+    pose: Pose, lab: Lab, seed: int = 0, static: bool = False, extra: Mapping[str, Vectors] | None = None
+) -> MarkerRecording:
     labels = next(candidate.labels for candidate in marker_sets() if candidate.name == lab.marker_set)
     places = landmark_positions(pose)
     markers = {
@@ -88,6 +92,7 @@ def record(pose: Pose, lab: Lab, seed: int = 0, static: bool = False) -> MarkerR
     if lab.clusters:
         for side in LEFTWARD:
             markers |= {side[0].upper() + name: _place(pose, side, *at) for name, at in _CLUSTERS.items()}
+    markers |= extra or {}
     positions: Floats = np.stack(list(markers.values()), axis=1)
     positions += np.random.default_rng(seed).normal(0, lab.noise_m, positions.shape)
     if lab.y_up:

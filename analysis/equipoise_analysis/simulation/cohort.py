@@ -18,10 +18,21 @@ class _Pattern:
     gait: Gait
     #: The other side walks as `gait.left`.
     affected: SideStyle
+    #: How much the clearance varies between strides, and how often an obstacle is touched.
+    unsteadiness_m: float = 0.003
+    contact_risk: float = 0.05
 
 
+_FALLER = SideStyle(arm_swing_deg=12, stance_share=0.64, clearance_m=0.012, foot_roll=0.9)
 PATTERNS = {
     "control": _Pattern(0.77, Gait(), SideStyle()),
+    "faller": _Pattern(
+        0.64,
+        Gait(stride_time_s=1.15, step_width_m=0.14, stoop_deg=6, trunk_sway_deg=2.2, left=_FALLER),
+        _FALLER,
+        unsteadiness_m=0.006,
+        contact_risk=0.3,
+    ),
     "parkinson": _Pattern(
         0.58,
         Gait(
@@ -34,6 +45,7 @@ PATTERNS = {
             arm_swing_deg=3, elbow_flexion_deg=55, stance_share=0.63, clearance_m=0.011, foot_roll=0.85
         ),
     ),
+    # A stiff knee: the foot hardly rolls, and clears the ground by a swing outward and a hike of the hip.
     "stroke": _Pattern(
         0.52,
         Gait(
@@ -52,6 +64,7 @@ PATTERNS = {
             circumduction_m=0.05,
             hip_hike_deg=5,
         ),
+        contact_risk=0.35,
     ),
 }
 
@@ -75,6 +88,7 @@ def draw_person(group: str, rng: np.random.Generator) -> SimulatedPerson:
             style,
             arm_swing_deg=style.arm_swing_deg * vigour * _scatter(rng, 0.12),
             clearance_m=style.clearance_m * _scatter(rng, 0.15),
+            extra_clearance_m=tuple(np.abs(rng.normal(0, 1.6 * pattern.unsteadiness_m, 7))),
             circumduction_m=style.circumduction_m * _scatter(rng, 0.3),
         )
         for style in styles.values()
@@ -90,7 +104,9 @@ def draw_person(group: str, rng: np.random.Generator) -> SimulatedPerson:
         right=right,
     )
     return SimulatedPerson(
-        Walker(physique, gait), round(rng.normal(66, 7)), None if group == "control" else side
+        Walker(physique, gait),
+        round(rng.normal(66, 7)),
+        side if pattern.affected != pattern.gait.left else None,
     )
 
 
@@ -103,6 +119,14 @@ def another_trial(walker: Walker, rng: np.random.Generator) -> Walker:
         stride_time_s=walker.gait.stride_time_s / pace**0.5,
     )
     return replace(walker, gait=gait)
+
+
+def draw_outcomes(group: str, count: int, rng: np.random.Generator) -> list[str]:
+    risk = PATTERNS[group].contact_risk
+    return [
+        str(outcome)
+        for outcome in rng.choice(["trip", "step_on", "clear"], count, p=[0.6 * risk, 0.4 * risk, 1 - risk])
+    ]
 
 
 def _scatter(rng: np.random.Generator, spread: float) -> float:

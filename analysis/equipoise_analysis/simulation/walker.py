@@ -13,6 +13,7 @@ from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 from equipoise_analysis.arrays import Floats, Rotations, Vectors
 from equipoise_analysis.body.geometry import to_lab
 from equipoise_analysis.body.joint_centres import LEFTWARD
+from equipoise_analysis.readers.recording import Event
 from equipoise_analysis.simulation.body import (
     BALL,
     HEEL,
@@ -40,6 +41,8 @@ class SideStyle:
     stance_share: float = 0.61
     #: The ball of the foot's height in mid-swing.
     clearance_m: float = 0.018
+    #: Added to the clearance in one swing after another, and then repeated.
+    extra_clearance_m: tuple[float, ...] = (0.0,)
     #: How far the foot rolls from heel to toe, where 1 is usual for the stride's length.
     foot_roll: float = 1.0
     circumduction_m: float = 0.0
@@ -92,6 +95,19 @@ class Walker:
         hips_m, facing = self._on_path(hips_m, time_s)
         return assemble(self.physique, hips_m, facing @ pelvis, facing @ chest, limbs)
 
+    def events(self, duration_s: float) -> list[Event]:
+        """The planned instants of contact."""
+        gait, strides = self.gait, range(-1, int(duration_s / self.gait.stride_time_s) + 1)
+        planned = [
+            Event(name, side, (stride + strike + share) * gait.stride_time_s)
+            for side, strike in STRIKE_PHASE.items()
+            for name, share in (("foot_strike", 0), ("foot_off", gait.style(side).stance_share))
+            for stride in strides
+        ]
+        return sorted(
+            (event for event in planned if 0 <= event.time_s < duration_s), key=lambda event: event.time_s
+        )
+
     @property
     def _vigour(self) -> float:
         """The stride's length against a usual one for this height."""
@@ -141,7 +157,10 @@ class Walker:
     def _foot(self, side: str, phase: Floats) -> tuple[Vectors, Rotations]:
         waves = np.exp(2j * np.pi * np.outer(phase - STRIKE_PHASE[side], np.arange(_HARMONICS + 1)))
         x, y, z, pitch = (waves @ self._foot_series[side]).real.T
-        outward = LEFTWARD[side]
+        style, outward = self.gait.style(side), LEFTWARD[side]
+        stride, within = np.divmod(phase - STRIKE_PHASE[side], 1)
+        swing = np.clip((within - style.stance_share) / (1 - style.stance_share), 0, 1)
+        z = z + np.take(style.extra_clearance_m, stride.astype(int), mode="wrap") * np.sin(np.pi * swing) ** 4
         return np.column_stack([x + self.gait.stride_length_m * phase, outward * y, z]), turned(0, 0, pitch)
 
     @cached_property

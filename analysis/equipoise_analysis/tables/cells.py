@@ -16,6 +16,7 @@ MASS_UNITS = {"kg": 1.0, "lb": 0.45359237}
 _SEXES = dict.fromkeys(("f", "female", "w", "woman", "women", "girl"), "F") | dict.fromkeys(
     ("m", "male", "man", "men", "boy"), "M"
 )
+_SIDES = {"l": "left", "left": "left", "r": "right", "right": "right"}
 _MEDICATION = {"on": "on", "off": "off", "none": "none", "not treated": "none"}
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[-/. ](\d{1,2})[-/. ](\d{4}|\d\d)")
 _WRITTEN_DATES = (
@@ -94,6 +95,7 @@ class ColumnReader:
             return None
         readers: dict[str, Callable[[str], Any]] = {
             "sex": lambda text: _one_of(text, _SEXES, "Write F or M."),
+            "affected_side": lambda text: _one_of(text, _SIDES, "Write left or right."),
             "medication": lambda text: _one_of(text, _MEDICATION, "Write on, off or none."),
             "age": self._age,
             "height_m": self._height,

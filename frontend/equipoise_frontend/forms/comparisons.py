@@ -5,30 +5,34 @@ from django.http import QueryDict
 from django.utils.http import urlencode
 
 from equipoise.accounts.models import User
-from equipoise.comparisons.definition import COVARIATES, FACTORS, VARIABLE
+from equipoise.comparisons.definition import COVARIATES, FACTORS, VARIABLE, measure_of
 from equipoise.comparisons.models import Comparison
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Site, Study, Visit
 from equipoise.studies.scope import Right
-from equipoise.trials.catalogue import by_construct
+from equipoise.trials.catalogue import MEASURES, by_construct
 from equipoise.trials.models import Task, Trial
+from equipoise_analysis.catalogue import SIDE_CHOICES
 from equipoise_frontend.forms.choices import offer
 
 _BOXES = forms.CheckboxSelectMultiple
 
 
-def _measure_choices() -> list:
-    return [(name, [(m.key, m.label) for m in measures]) for name, measures in by_construct().items()]
+_OPEN_AT_FIRST = ("momentum_range_frontal", "speed_m_s")
 
 
 class ComparisonForm(forms.Form):
     measures = forms.MultipleChoiceField(
-        choices=_measure_choices, widget=_BOXES, error_messages={"required": "Choose at least one measure."}
+        choices=[(key, measure.label) for key, measure in MEASURES.items()],
+        widget=_BOXES,
+        error_messages={"required": "Choose at least one measure."},
     )
     name = forms.CharField(max_length=120, required=False, help_text="Optional.")
     groups = forms.ModelMultipleChoiceField(Group.objects.none(), widget=_BOXES)
     sites = forms.ModelMultipleChoiceField(Site.objects.none(), widget=_BOXES)
-    task = forms.ChoiceField(choices=[choice for choice in Task.choices if choice[0] != Task.STATIC])
+    task = forms.ChoiceField(
+        choices=[choice for choice in Task.choices if choice[0] not in (Task.STATIC, Task.MAX_CONTRACTION)]
+    )
     visit = forms.ChoiceField(required=False)
     condition = forms.ChoiceField(required=False)
     covariates = forms.MultipleChoiceField(
@@ -48,8 +52,9 @@ class ComparisonForm(forms.Form):
             "condition", flat=True
         )
         variables = [(VARIABLE + name, name) for name in study.variables]
+        self.variables = [measure_of(key) for key, _ in variables]
         for name, more in (
-            ("measures", [("Study variables", variables)] if variables else []),
+            ("measures", variables),
             ("covariates", variables),
             ("factors", [(VARIABLE + name, name) for name in study.participant_fields]),
         ):
@@ -64,6 +69,32 @@ class ComparisonForm(forms.Form):
             for name, field in self.fields.items()
             if name in query
         }
+
+    def constructs(self) -> list[dict[str, Any]]:
+        """The picker: a box for each measure, or for each of its sides."""
+        chosen, found = self["measures"].value() or (), []
+        for name, measures in (
+            by_construct() | ({"Study variables": self.variables} if self.variables else {})
+        ).items():
+            rows = []
+            for measure in measures:
+                keys = (
+                    {side: measure.on_side(side).key for side in SIDE_CHOICES}
+                    if measure.sided
+                    else {"": measure.key}
+                )
+                rows.append(
+                    (
+                        measure.label,
+                        [{"side": side, "key": key, "checked": key in chosen} for side, key in keys.items()],
+                    )
+                )
+            has_choice = any(box["checked"] for _, boxes in rows for box in boxes)
+            is_usual = measures is self.variables or any(
+                measure.key in _OPEN_AT_FIRST for measure in measures
+            )
+            found.append({"name": name, "rows": rows, "is_open": has_choice if chosen else is_usual})
+        return found
 
     @staticmethod
     def query_for(comparison: Comparison) -> str:

@@ -14,7 +14,7 @@ from equipoise_frontend.forms.choices import offer
 class ParticipantForm(forms.ModelForm):
     class Meta:
         model = Participant
-        fields = ["code", "site", "group", "sex"]
+        fields = ["code", "site", "group", "sex", "affected_side"]
 
     def __init__(self, user: User, study: Study, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)

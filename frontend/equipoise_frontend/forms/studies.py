@@ -32,7 +32,16 @@ class NewStudyForm(forms.ModelForm):
 class StudyForm(forms.ModelForm):
     class Meta:
         model = Study
-        fields = ["name", "visit_labels", "conditions", "variables", "participant_fields", "segment_table"]
+        fields = [
+            "name",
+            "visit_labels",
+            "conditions",
+            "variables",
+            "participant_fields",
+            "segment_table",
+            "hip_centre",
+            "event_method",
+        ]
         field_classes = dict.fromkeys(
             ["visit_labels", "conditions", "variables", "participant_fields"], LinesField
         )
@@ -47,7 +56,7 @@ class SiteForm(forms.ModelForm):
 class GroupForm(forms.ModelForm):
     class Meta:
         model = Group
-        fields = ["name"]
+        fields = ["name", "is_reference"]
 
 
 class MemberForm(forms.Form):

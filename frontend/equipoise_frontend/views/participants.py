@@ -13,9 +13,13 @@ from equipoise.studies.models import Participant, Study, Visit
 from equipoise.studies.scope import Right
 from equipoise.trials.models import Trial
 from equipoise.trials.uploads import upload_trial
+from equipoise_analysis.gait.measures import CLEARANCE, SPATIOTEMPORAL
+from equipoise_analysis.gait.visit import Entries
+from equipoise_frontend.forms.entries import EntriesForm
 from equipoise_frontend.forms.participants import ParticipantForm, UploadForm, VisitForm
 from equipoise_frontend.tables import ParticipantFilter, ParticipantTable, paged
 from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
+from equipoise_frontend.views.gait import side_by_side
 
 
 def participants(request: HttpRequest, slug: str) -> HttpResponse:
@@ -49,13 +53,16 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
     if saved(form, lambda: _upload(request, person, form)):
         return redirect("participant", pk)
     visits = person.visits.prefetch_related(Prefetch("trials", Trial.objects.select_related("run")))
+    pending = any(trial.run and trial.run.pending for visit in visits for trial in visit.trials.all())
     return page(
         request,
         "participants/detail.html",
         person.study,
         participant=person,
         visits=visits,
-        pending=any(trial.run and trial.run.pending for visit in visits for trial in visit.trials.all()),
+        pending=pending,
+        pooled=None if pending else side_by_side(request, person),
+        opened=(SPATIOTEMPORAL, CLEARANCE, "Obstacle avoidance"),
         form=form if scope.holds(viewer(request), person, Right.ENTER) else None,
     )
 
@@ -91,3 +98,17 @@ def _edit_visit(request: HttpRequest, visit: Visit, title: str) -> HttpResponse:
         return redirect("participant", visit.participant_id)
     note = "A new height or mass analyses the visit's trials again."
     return page(request, "form.html", visit.study, title=title, form=form, note=note)
+
+
+def edit_entries(request: HttpRequest, pk: UUID) -> HttpResponse:
+    visit = fetch(request, Visit, Right.ENTER, pk=pk)
+    form = EntriesForm(Entries.parse(visit.entries), posted(request))
+
+    def save() -> Visit:
+        visit.entries = form.entries()
+        return services.save_visit(viewer(request), visit)
+
+    if saved(form, save):
+        return redirect("participant", visit.participant_id)
+    title = f"Test results of {visit.participant}, {visit}"
+    return page(request, "participants/entries.html", visit.study, title=title, form=form)

@@ -3,26 +3,33 @@
 from typing import Any
 from uuid import UUID
 
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST
 
-from equipoise.jobs.models import PENDING
+from equipoise.jobs.models import PENDING, Status
 from equipoise.studies import scope
 from equipoise.studies.models import Study
 from equipoise.studies.scope import Right
 from equipoise.trials import runs, series, uploads
-from equipoise.trials.catalogue import by_construct
+from equipoise.trials.gait_series import load_gait
 from equipoise.trials.models import Run, Trial
 from equipoise_analysis.body.landmarks import MEANINGS
 from equipoise_analysis.body.parameters import TABLES
+from equipoise_analysis.gait.measures import SPATIOTEMPORAL
+from equipoise_analysis.gait.settings import EVENT_METHODS, Edits
 from equipoise_analysis.momentum.parts import NORMALISATIONS, BodyScale
+from equipoise_frontend.figures.events import with_phases
 from equipoise_frontend.figures.momentum import momentum_figure
 from equipoise_frontend.figures.signals import signals_figure
 from equipoise_frontend.figures.stick_figure import stick_figure
+from equipoise_frontend.forms.gait import EditsForm
 from equipoise_frontend.forms.participants import TrialForm
+from equipoise_frontend.measure_tables import measure_tables
 from equipoise_frontend.tables import TrialFilter, TrialTable, paged
+from equipoise_frontend.views import gait
 from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
 
 _TRIALS = Trial.objects.select_related("run", "visit__participant__site__study", "visit__participant__group")
@@ -43,12 +50,32 @@ def trial(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def run(request: HttpRequest, pk: UUID) -> HttpResponse:
-    shown = fetch(request, Run, pk=pk)
-    return _report(request, _TRIALS.get(pk=shown.trial_id), shown)
+    """A POST saves edits that were made on this run's page."""
+    shown = fetch(request, Run, Right.ENTER if request.method == "POST" else Right.READ, pk=pk)
+    own = _TRIALS.get(pk=shown.trial_id)
+    if request.method != "POST":
+        return _report(request, own, shown)
+    if shown != own.run:
+        messages.error(
+            request,
+            "The trial has been analysed again since that page was opened. Check it, and edit it here.",
+        )
+        return redirect("trial", own.pk)
+    form = EditsForm(shown, load_gait(shown), request.POST)
+
+    def save() -> Trial:
+        own.edits = form.edits()
+        return uploads.save_trial(viewer(request), own)
+
+    return redirect("trial", own.pk) if saved(form, save) else _report(request, own, shown, form)
 
 
-def _report(request: HttpRequest, trial: Trial, run: Run) -> HttpResponse:
-    values = run.measure_values()
+def _report(request: HttpRequest, trial: Trial, run: Run, form: EditsForm | None = None) -> HttpResponse:
+    values, may_enter = run.measure_values(), scope.holds(viewer(request), trial, Right.ENTER)
+    tables = measure_tables([values])
+    stored = load_gait(run) if run.has_gait and run.status == Status.DONE else None
+    if stored and not form and may_enter and run == trial.run:
+        form = EditsForm(run, stored, None)
     twins = scope.rows(viewer(request), _TRIALS.filter(fingerprint=trial.fingerprint)).exclude(pk=trial.pk)
     return page(
         request,
@@ -57,12 +84,11 @@ def _report(request: HttpRequest, trial: Trial, run: Run) -> HttpResponse:
         trial=trial,
         participant=trial.visit.participant,
         run=run,
-        may_enter=scope.holds(viewer(request), trial, Right.ENTER),
-        constructs={
-            name: [(measure, values.get(measure.key)) for measure in measures]
-            for name, measures in by_construct().items()
-            if any(measure.key in values for measure in measures)
-        },
+        may_enter=may_enter,
+        tables=tables,
+        summary=next((table.rows for table in tables if table.construct == SPATIOTEMPORAL), None),
+        gait=stored and gait.report(run, stored, form),
+        event_method=EVENT_METHODS.get(run.parameters.get("event_method")),
         normalisations=_normalisations(request, run, values) if run.details.get("height_m") else None,
         labels=[(label, MEANINGS[meaning]) for label, meaning in run.details.get("labels", []) if meaning],
         joints=[(name.replace("_", " "), how) for name, how in run.details.get("joint_centres", {}).items()],
@@ -88,9 +114,8 @@ def momentum_plot(request: HttpRequest, pk: UUID) -> JsonResponse:
     momentum = series.load_momentum(shown)
     if momentum is None:
         raise Http404
-    return JsonResponse(
-        momentum_figure(momentum, _normalisation(request, momentum.scale), shown.trial.study.simulated)
-    )
+    figure = momentum_figure(momentum, _normalisation(request, momentum.scale), shown.trial.study.simulated)
+    return JsonResponse(with_phases(figure, Edits.parse(shown.parameters["edits"]).phases))
 
 
 @gzip_page

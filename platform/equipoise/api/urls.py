@@ -7,6 +7,7 @@ from equipoise.comparisons import api as comparisons
 from equipoise.imports import api as imports
 from equipoise.studies import api as studies
 from equipoise.trials import api as trials
+from equipoise.trials import results_api
 
 app_name = "api"
 
@@ -16,7 +17,7 @@ router.register("sites", studies.SiteViewSet)
 router.register("groups", studies.GroupViewSet)
 router.register("members", studies.MembershipViewSet)
 router.register("participants", studies.ParticipantViewSet)
-router.register("visits", studies.VisitViewSet)
+router.register("visits", results_api.VisitViewSet)
 router.register("trials", trials.TrialViewSet)
 router.register("runs", trials.RunViewSet)
 router.register("files", trials.FileViewSet)

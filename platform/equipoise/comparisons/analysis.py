@@ -5,8 +5,9 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+from equipoise.comparisons import components
 from equipoise.comparisons.cohort import gather
-from equipoise.comparisons.definition import Definition
+from equipoise.comparisons.definition import Definition, measure_of
 from equipoise.comparisons.models import Comparison
 from equipoise.jobs.models import Status
 from equipoise_analysis import __version__
@@ -18,10 +19,17 @@ def compare(comparison: Comparison) -> Callable[[], None]:
     definition = Definition(**comparison.definition)
     cohort = gather(comparison.created_by, comparison.study, comparison.sites.all(), definition)
     rows = cohort.rows
-    inputs = {"rows": rows, "left_out": cohort.left_out, "version": __version__}
     # Stored before the test, because who was left out explains most refusals.
     claim = Comparison.objects.filter(pk=comparison.pk, attempts=comparison.attempts)
-    claim.filter(status=Status.RUNNING).update(**inputs)
+    claim.filter(status=Status.RUNNING).update(left_out=cohort.left_out, version=__version__)
+    notes = []
+    for key in dict.fromkeys((*definition.measures, *definition.covariates)):
+        if rows and measure_of(key).source == "cohort":
+            scores, note = components.score(key, [row["values"][key] for row in rows])
+            notes.append(note)
+            for row, value in zip(rows, scores, strict=True):
+                row["values"][key] = value
+    claim.filter(status=Status.RUNNING).update(rows=rows)
 
     sample = Sample(
         {key: np.array([row["values"][key] for row in rows]) for key in definition.measures},
@@ -30,7 +38,7 @@ def compare(comparison: Comparison) -> Callable[[], None]:
         {key: [row["values"][key] for row in rows] for key in definition.factors},
     )
     result = manova(sample, definition.interaction)
-    warnings = list(result.warnings)
+    warnings = [*result.warnings, *dict.fromkeys(notes)]
     if "site" not in definition.factors and (
         mixed := confounding(replace(sample, factors={"site": [row["site"] for row in rows]}), "site")
     ):

@@ -9,13 +9,15 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from equipoise.accounts.models import User
+from equipoise.comparisons import components
 from equipoise.comparisons.definition import COVARIATES, VARIABLE, Definition, label_of
 from equipoise.jobs.models import PENDING, Status
 from equipoise.studies import scope
 from equipoise.studies.models import Participant, Site, Study, Visit
 from equipoise.studies.scope import Right
-from equipoise.trials.catalogue import MEASURES
-from equipoise.trials.models import Measure, Trial
+from equipoise.trials import pooling
+from equipoise.trials.catalogue import MEASURES, with_affected
+from equipoise.trials.models import Measure, Run, Trial
 
 _Fields = dict[str, Any]
 
@@ -27,21 +29,26 @@ class Cohort:
 
 
 def gather(user: User, study: Study, sites: QuerySet[Site], definition: Definition) -> Cohort:
-    """A participant's value is the mean over their analysed trials of one visit."""
+    """A participant's values come from one visit: the mean of its trials, or its strides pooled.
+
+    The value of a measure that is fitted on the cohort is still the person's waveforms.
+    """
     everyone = scope.rows(user, Participant.objects.filter(site__in=sites), Right.COMPARE)
     people = everyone.filter(group__in=[UUID(pk) for pk in definition.groups]) | everyone.filter(group=None)
     keys = [key for key in (*definition.measures, *definition.covariates) if key in MEASURES]
     visits = _visits(people, study, definition, keys)
     cohort = Cohort()
-    for pk, code, site, group, sex, extra in people.values_list(
-        "pk", "code", "site__slug", "group__name", "sex", "extra"
+    for pk, code, site, group, sex, extra, affected, drawn in people.values_list(
+        "pk", "code", "site__slug", "group__name", "sex", "extra", "affected_side", "drawn_side"
     ):
         person = {"participant": str(pk), "code": code, "site": site, "group": group, "sex": sex or None}
-        usable = [
-            visit for visit in visits[pk] if not keys or any(trial["values"] for trial in visit["trials"])
-        ]
-        row = person | _reduce(person, extra, usable[0] if usable else {}, definition)
-        if reason := _reason(row, visits[pk] if keys and not usable else None, definition):
+        measured = (_measured(visit, keys, affected or drawn) for visit in visits[pk])
+        usable = next((visit for visit in measured if not keys or visit["values"]), {})
+        row = person | _reduce(person, extra, usable, definition)
+        needs_trials = any(MEASURES[key].source != "visit" for key in keys)
+        if reason := _reason(
+            row, visits[pk], visits[pk] if needs_trials and not usable else None, definition
+        ):
             cohort.left_out.append(person | {"reason": reason})
         else:
             cohort.rows.append(row)
@@ -59,7 +66,8 @@ def _visits(
     if definition.condition:
         trials = trials.filter(condition__iexact=definition.condition)
     values: dict[UUID, dict[str, float]] = defaultdict(dict)
-    stored = Measure.objects.filter(run__in=trials.values("run"), key__in=keys)
+    averaged = [key for key in keys if MEASURES[key].source == "trials"]
+    stored = Measure.objects.filter(run__in=trials.values("run"), key__in=averaged)
     for run, key, value in stored.values_list("run", "key", "value"):
         values[run][key] = value
     by_visit = defaultdict(list)
@@ -69,15 +77,42 @@ def _visits(
         by_visit[visit].append({"id": str(pk), "run": str(run), "status": status, "values": values[run]})
 
     order = {label: place for place, label in enumerate(study.visit_labels)}
-    found = visits.values("pk", "participant", "label", "extra", *(name for _, name in COVARIATES.values()))
+    found = visits.values(
+        "pk", "participant", "label", "extra", "entries", *(name for _, name in COVARIATES.values())
+    )
     by_person = defaultdict(list)
     for row in sorted(found, key=lambda row: order.get(row["label"], len(order))):
         by_person[row["participant"]].append({**row, "trials": by_visit[row["pk"]]})
     return by_person
 
 
+def _measured(visit: _Fields, keys: list[str], side: str) -> _Fields:
+    """The visit with its "values" for these keys, and the trials and runs that were "used" for them."""
+    sources, trials = {MEASURES[key].source for key in keys}, visit["trials"]
+    used = {trial["id"]: trial["run"] for trial in trials if trial["values"]}
+    values: _Fields = {
+        key: fmean(present)
+        for key in keys
+        if (present := [t["values"][key] for t in trials if key in t["values"]])
+    }
+    done, runs = Run.objects.filter(status=Status.DONE).order_by("trial__created_at"), []
+    if sources & {"strides", "cohort"}:
+        runs += [run for run in done.filter(pk__in=[trial["run"] for trial in trials]) if run.has_gait]
+        strides = pooling.pooled_strides(runs)
+        values |= pooling.stride_values(strides)
+        values |= {
+            key: components.waveforms(key, strides, side) for key in keys if MEASURES[key].source == "cohort"
+        }
+    if "visit" in sources:
+        others = list(done.filter(current_for__visit=visit["pk"], trial__task__in=pooling.VISIT_TASKS))
+        values |= pooling.whole_visit_values(visit["entries"], visit["mass_kg"], others)
+        runs += others
+    values = with_affected(values, side) | {key: values[key] for key in keys if key in values}
+    used |= {str(run.trial_id): str(run.pk) for run in runs}
+    return visit | {"values": {key: values[key] for key in keys if values.get(key) is not None}, "used": used}
+
+
 def _reduce(person: _Fields, extra: _Fields, visit: _Fields, definition: Definition) -> _Fields:
-    trials = [trial for trial in visit.get("trials", []) if trial["values"]]
     entered = {VARIABLE + name: value for name, value in (extra | visit.get("extra", {})).items()}
     values: dict[str, Any] = {key: person.get(key, entered.get(key)) for key in definition.factors}
     values = {key: value if value is None else str(value) for key, value in values.items()}
@@ -85,19 +120,21 @@ def _reduce(person: _Fields, extra: _Fields, visit: _Fields, definition: Definit
         if key in COVARIATES:
             values[key] = visit.get(COVARIATES[key][1])
         elif key in MEASURES:
-            present = [trial["values"][key] for trial in trials if key in trial["values"]]
-            values[key] = fmean(present) if present else None
+            values[key] = visit.get("values", {}).get(key)
         else:
             values[key] = entered[key] if isinstance(entered.get(key), int | float) else None
+    used = visit.get("used", {})
     return {
         "visit": visit.get("label", ""),
         "values": values,
-        "trials": [trial["id"] for trial in trials],
-        "runs": [trial["run"] for trial in trials],
+        "trials": list(used),
+        "runs": list(used.values()),
     }
 
 
-def _reason(row: _Fields, fruitless_visits: list[_Fields] | None, definition: Definition) -> str | None:
+def _reason(
+    row: _Fields, visits: list[_Fields], fruitless_visits: list[_Fields] | None, definition: Definition
+) -> str | None:
     """Why a participant cannot be included, if they cannot."""
     if row["group"] is None:
         return "Not in a group"
@@ -109,7 +146,7 @@ def _reason(row: _Fields, fruitless_visits: list[_Fields] | None, definition: De
             return "Their trials were still being analysed"
         if Status.DONE not in statuses:
             return "None of their trials could be analysed"
-    if definition.visit and not row["visit"] and fruitless_visits is None:
+    if definition.visit and not visits and fruitless_visits is None:
         return f"No {definition.visit} visit"
     missing = [key for key, value in row["values"].items() if value is None]
     return f"No value for: {'; '.join(map(label_of, missing))}" if missing else None

@@ -10,16 +10,18 @@ from equipoise.studies.models import Group, Participant, Site
 from equipoise.studies.services import save_participant
 from equipoise.trials.models import Task
 from equipoise.trials.uploads import upload_trial
+from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.readers.trc import write_trc
 from equipoise_analysis.simulation.capture import Lab, record_static, record_walk
-from equipoise_analysis.simulation.cohort import SimulatedPerson, another_trial, draw_person
+from equipoise_analysis.simulation.cohort import SimulatedPerson, another_trial, draw_outcomes, draw_person
+from equipoise_analysis.simulation.obstacles import record_obstacles
 
 _LABS = {
     "north": Lab("Plug-in Gait", 100, noise_m=0.0005),
     "east": Lab("ISB names", 120, noise_m=0.0005, medial_markers=True),
     "west": Lab("OpenSim", 100, noise_m=0.0008, y_up=True, clusters=True),
 }
-_PEOPLE_PER_GROUP, _WALKS, _WALK_S = 4, 2, 4.5
+_PEOPLE_PER_GROUP, _WALKS, _WALK_S, _OBSTACLES = 3, 2, 4.5, 5
 
 
 def enrol(coordinator: User, site: Site, groups: Sequence[Group]) -> None:
@@ -27,7 +29,11 @@ def enrol(coordinator: User, site: Site, groups: Sequence[Group]) -> None:
     for number, group in enumerate([*groups] * _PEOPLE_PER_GROUP, 1):
         person = draw_person(group.name, rng)
         code, sex = f"{site.slug[0].upper()}{number:02}", person.walker.physique.sex
-        participant = save_participant(coordinator, Participant(site=site, code=code, group=group, sex=sex))
+        participant = Participant(
+            site=site, code=code, group=group, sex=sex, affected_side=person.affected_side or ""
+        )
+        participant.drawn_side = str(rng.choice(SIDES))
+        save_participant(coordinator, participant)
         _record(coordinator, participant, person, rng)
 
 
@@ -39,6 +45,8 @@ def _record(
     for _ in range(_WALKS):
         walk = record_walk(another_trial(person.walker, rng), _WALK_S, lab, seed=int(rng.integers(2**31)))
         recordings.append((Task.WALK, walk))
+    outcomes = draw_outcomes(str(participant.group), _OBSTACLES, rng)
+    recordings.append((Task.OBSTACLE, record_obstacles(person.walker, outcomes, lab)))
     for number, (task, recording) in enumerate(recordings, 1):
         name = f"simulated_{participant.code}_{number:02}_{task}.trc"
         upload_trial(

@@ -14,10 +14,20 @@ from equipoise_analysis.momentum.parts import PLANES
 
 SLUG = "demo"
 SITES = ("north", "east", "west")
-GROUPS = ("control", "parkinson", "stroke")
+GROUPS = ("control", "parkinson", "stroke", "faller")
 #: Username → role and site.
 USERS = {"manager": (Role.MANAGER, None), "investigator": (Role.INVESTIGATOR, None)} | {
     f"coordinator-{site}": (Role.COORDINATOR, site) for site in SITES
+}
+
+
+_COMPARISONS = {
+    "Swing and foot clearance by group": [
+        "knee_swing_peak_deg_affected",
+        "mfc_m_affected",
+        "sd_mfc_m_affected",
+    ],
+    "Whole-body momentum by group": [f"momentum_range_{plane}" for plane in PLANES],
 }
 
 
@@ -51,17 +61,12 @@ def load() -> str:
 
 
 def finish() -> bool:
-    """Start the example comparison once the trials are analysed. True when nothing is left to wait for."""
+    """Start the example comparisons once the trials are analysed. True when nothing is left to wait for."""
     study = Study.objects.get(slug=SLUG)
     if Run.objects.filter(trial__visit__participant__site__study=study, status__in=PENDING).exists():
         return False
     investigator = study.memberships.filter(role=Role.INVESTIGATOR, site=None).first()
     if investigator and not study.comparisons.exists():
-        start_comparison(
-            investigator.user,
-            study,
-            "manova",
-            name="Whole-body momentum by group",
-            measures=[f"momentum_range_{plane}" for plane in PLANES],
-        )
+        for name, measures in _COMPARISONS.items():
+            start_comparison(investigator.user, study, "manova", name=name, measures=measures)
     return not study.comparisons.filter(status__in=PENDING).exists()

@@ -119,6 +119,7 @@ def _write(user: User, person: Participant, entry: Entry, groups: Mapping[str, G
     extra = {services.spelled_as(name, names): value for name, value in entry.extra.items()}
     person.group = groups.get(fold(given.get("group", "")), person.group)
     person.sex = given.get("sex", person.sex)
+    person.affected_side = given.get("affected_side", person.affected_side)
     # With a visit column, numbers belong to the visit, as they may change from one to the next.
     by_visit = {
         name: value for name, value in extra.items() if "visit" in given and not isinstance(value, str)
@@ -141,14 +142,14 @@ def _faults(entry: Entry, first: Entry) -> list[Problem]:
         for column, text, most in texts
         if len(text) > most or not text.isprintable()
     ]
-    for role in ("group", "sex"):
+    for role in ("group", "sex", "affected_side"):
         if role in entry.fields and fold(first.fields.setdefault(role, entry.fields[role])) != fold(
             entry.fields[role]
         ):
             problems.append(
                 Problem(
                     entry.line,
-                    role.capitalize(),
+                    role.replace("_", " ").capitalize(),
                     f"This differs from line {first.line}, for the same person.",
                 )
             )

@@ -31,7 +31,7 @@ class StudySerializer(ScopedSerializer):
         model = Study
         fields = [
             "id", "slug", "name", "groups", "sites", "visit_labels", "conditions", "participant_fields",
-            "variables", "segment_table", "simulated",
+            "variables", "segment_table", "hip_centre", "event_method", "simulated",
         ]  # fmt: skip
 
     def get_sites(self, study: Study) -> list[str]:
@@ -83,7 +83,7 @@ class SiteViewSet(StudyPartViewSet):
 class GroupSerializer(StudyPartSerializer):
     class Meta:
         model = Group
-        fields = ["id", "study", "name"]
+        fields = ["id", "study", "name", "is_reference"]
 
 
 class GroupViewSet(StudyPartViewSet):
@@ -138,7 +138,18 @@ class ParticipantSerializer(ScopedSerializer):
 
     class Meta:
         model = Participant
-        fields = ["id", "study", "site", "code", "group", "sex", "extra", "created_at"]
+        fields = [
+            "id",
+            "study",
+            "site",
+            "code",
+            "group",
+            "sex",
+            "affected_side",
+            "drawn_side",
+            "extra",
+            "created_at",
+        ]
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         current = self.instance.study if isinstance(self.instance, Participant) else None
@@ -187,6 +198,7 @@ class VisitSerializer(ScopedSerializer):
             "age_years",
             "medication",
             "extra",
+            "entries",
         ]
 
     def store(self, row: Visit) -> Visit:

@@ -1,3 +1,5 @@
+import re
+import secrets
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
@@ -7,10 +9,16 @@ from django.db.models.functions import Lower
 
 from equipoise.accounts.models import User
 from equipoise.records import Record
-from equipoise_analysis.body.parameters import TABLES
+from equipoise_analysis.body.landmarks import SIDES
+from equipoise_analysis.body.parameters import HIP_CENTRES, TABLES
 from equipoise_analysis.body.person import HEIGHT_RANGE_M, MASS_RANGE_KG
+from equipoise_analysis.errors import DataError
+from equipoise_analysis.gait.settings import EVENT_METHODS
+from equipoise_analysis.gait.visit import Entries
 
 LABEL_LENGTH = 60
+_ANEW = "Changing this analyses every trial again."
+_USUAL_REFERENCE = re.compile(r"(healthy )?controls?|healthy", re.IGNORECASE)
 
 
 def label_list(labels: Any) -> None:
@@ -31,6 +39,10 @@ def _between(limits: tuple[float, float], unit: str) -> list:
 
 def default_visits() -> list[str]:
     return ["baseline"]
+
+
+def random_side() -> str:
+    return secrets.choice(SIDES)
 
 
 class Study(Record):
@@ -65,7 +77,17 @@ class Study(Record):
         max_length=20,
         choices=list(TABLES.items()),
         default="de-leva",
-        help_text="Changing this analyses every trial again.",
+        help_text=_ANEW,
+    )
+    hip_centre = models.CharField(
+        max_length=20, choices=list(HIP_CENTRES.items()), default="harrington", help_text=_ANEW
+    )
+    event_method = models.CharField(
+        "gait events",
+        max_length=20,
+        choices=list(EVENT_METHODS.items()),
+        default="foot-speed",
+        help_text=_ANEW,
     )
     simulated = models.BooleanField(default=False, editable=False)
 
@@ -106,6 +128,11 @@ class Group(Record):
     name = models.CharField(max_length=LABEL_LENGTH)
     #: The group's place in the palette, fixed when it is made so that its colour never changes.
     colour = models.PositiveSmallIntegerField(default=0, editable=False)
+    is_reference = models.BooleanField(
+        "control group",
+        default=False,
+        help_text="Its curves are the band behind those of a gait report. A study has one at most.",
+    )
 
     class Meta:
         ordering = ["created_at"]
@@ -122,7 +149,11 @@ class Group(Record):
         return self.name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
+        others = self.study.groups.filter(is_reference=True).exclude(pk=self.pk)
+        if self.is_reference:
+            others.update(is_reference=False)
         if self._state.adding:
+            self.is_reference |= bool(_USUAL_REFERENCE.fullmatch(self.name)) and not others.exists()
             taken = set(self.study.groups.values_list("colour", flat=True))
             self.colour = min(set(range(len(taken) + 1)) - taken)
         super().save(*args, **kwargs)
@@ -176,6 +207,13 @@ class Participant(Record):
         choices=[("F", "Female"), ("M", "Male")],
         help_text="Selects the segment parameters.",
     )
+    affected_side = models.CharField(
+        max_length=5,
+        blank=True,
+        choices=[(side, side.capitalize()) for side in SIDES],
+        help_text="For a person with none, a side that was drawn at random stands in.",
+    )
+    drawn_side = models.CharField(max_length=5, default=random_side, editable=False)
     extra = models.JSONField(
         default=dict, blank=True, help_text="Values of the study's extra participant fields."
     )
@@ -196,6 +234,11 @@ class Participant(Record):
     @property
     def study(self) -> Study:
         return self.site.study
+
+    @property
+    def side(self) -> str:
+        """The side that "affected" means in measures."""
+        return self.affected_side or self.drawn_side
 
     def clean(self) -> None:
         if self.site_id is None:
@@ -226,6 +269,9 @@ class Visit(Record):
         choices=[("on", "On"), ("off", "Off"), ("none", "Not treated")],
     )
     extra = models.JSONField(default=dict, blank=True, help_text="Values that differ between visits.")
+    entries = models.JSONField(
+        default=dict, blank=True, help_text="Typed-in results: strength_n, obstacles and visual."
+    )
 
     class Meta:
         ordering = ["created_at"]
@@ -242,3 +288,9 @@ class Visit(Record):
     @property
     def study(self) -> Study:
         return self.participant.study
+
+    def clean(self) -> None:
+        try:
+            Entries.parse(self.entries)
+        except DataError as error:
+            raise ValidationError({"entries": str(error)}) from error

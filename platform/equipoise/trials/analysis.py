@@ -1,23 +1,31 @@
 """Analyse a trial, in a worker."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from django.core.files.base import ContentFile
 
 from equipoise.trials import maps, series
-from equipoise.trials.models import Measure, Run, SiteMap, Trial
+from equipoise.trials.gait_series import gait_arrays
+from equipoise.trials.models import MeanCurves, Measure, Run, SiteMap, Task, Trial
 from equipoise_analysis import __version__
 from equipoise_analysis.body import checks
 from equipoise_analysis.body.markers import body_markers
 from equipoise_analysis.body.person import Person
 from equipoise_analysis.body.skeleton import Skeleton, build_skeleton
 from equipoise_analysis.errors import DataError, MissingMarkersError, UnmappedError
-from equipoise_analysis.momentum.pipeline import CUTOFF_HZ, analyse_momentum
+from equipoise_analysis.gait import emg
+from equipoise_analysis.gait.pipeline import CUTOFF_HZ as GAIT_CUTOFF_HZ
+from equipoise_analysis.gait.pipeline import GaitResult
+from equipoise_analysis.gait.settings import Edits
+from equipoise_analysis.gait.strides import mean_curves
+from equipoise_analysis.momentum.pipeline import CUTOFF_HZ
+from equipoise_analysis.movement import Settings, analyse_movement
 from equipoise_analysis.readers import MarkerRecording, Recording, markers_of
 from equipoise_analysis.readers.maps import SensorMap
 from equipoise_analysis.readers.privacy import Identifiers, scrub
+from equipoise_analysis.readers.recording import EmgChannel
 from equipoise_analysis.trial import TrialFile, TrialRecording, read_trial
 
 
@@ -37,6 +45,8 @@ def analyse(run: Run) -> Callable[[], None]:
         run.save(update_fields=["series"])
         found = ((key, value) for key, value in analysis.measures.items() if value is not None)
         Measure.objects.bulk_create(Measure(run=run, key=key, value=value) for key, value in found)
+        if analysis.curves:
+            MeanCurves.objects.create(run=run, curves=analysis.curves)
 
     return store
 
@@ -48,6 +58,7 @@ class _Analysis:
         self.details: dict[str, Any] = {}
         self.warnings: list[str] = []
         self.measures: dict[str, float | None] = {}
+        self.curves: dict[str, list[float]] = {}
         self.signatures: list[str] = []
         self.identifiers: Identifiers = ()
 
@@ -57,6 +68,9 @@ class _Analysis:
         self.details |= _describe(recording) | {"layouts": [asdict(layout) for layout in trial.layouts]}
         self.signatures += [layout.signature for layout in trial.layouts]
         self.warnings += recording.warnings
+        if self.run.pipeline == "contraction":
+            self.warnings += emg.check_contraction(recording.emg)
+            return series.pack(recording, None)
         if recording.markers is None:
             if not recording.sensors and not recording.emg:
                 raise DataError(
@@ -71,19 +85,67 @@ class _Analysis:
             checks.require_markers(skeleton, checks.LOWER_BODY_NEEDS, "a static trial")
             self._note_skeleton(skeleton, [*skeleton.markers.warnings, *checks.doubts(skeleton)])
             return series.pack(recording, skeleton)
+        return self._movement(recording, static)
+
+    def _movement(self, recording: Recording, static: MarkerRecording | None) -> bytes:
+        """The run is done if either analysis is. The other's refusal becomes a finding."""
         given = self.run.parameters
-        result = analyse_momentum(
-            markers,
-            Person(given["height_m"], given["mass_kg"], given["sex"]),
-            static=static,
-            segment_table=given["segment_table"],
-            treadmill=given["treadmill"],
+        settings = Settings(
+            **{
+                name: given[name]
+                for name in ("segment_table", "hip_centre", "event_method", "treadmill", "gait")
+            },
             marker_map=self.marker_map,
+            edits=Edits.parse(given["edits"]),
         )
+        person = Person(given["height_m"], given["mass_kg"], given["sex"])
+        result = analyse_movement(
+            recording,
+            person,
+            settings,
+            static=static,
+            contractions=self._contractions() if recording.emg else (),
+        )
+        momentum, gait = result.momentum, result.gait
+        if isinstance(momentum, DataError) and not isinstance(gait, GaitResult):
+            raise momentum
         self._note_skeleton(result.skeleton, list(result.warnings))
-        self.details |= {"cutoff_hz": CUTOFF_HZ, "height_m": result.series.scale.height_m}
-        self.measures |= result.measures
-        return series.pack(recording, result.skeleton, result.series)
+        analyses = self.details["analyses"] = []
+        for name, outcome in (("momentum", momentum), ("gait", gait)):
+            if isinstance(outcome, DataError):
+                self.note_refusal(outcome)
+                self.warnings.append(f"There is no {name} result. {outcome}")
+            elif outcome:
+                analyses.append(name)
+                self.warnings += outcome.warnings
+                self.measures |= outcome.measures
+        arrays = self._note_gait(gait, result.skeleton.rate_hz) if isinstance(gait, GaitResult) else {}
+        if isinstance(momentum, DataError):
+            return series.pack(recording, result.skeleton, **arrays)
+        self.details |= {"cutoff_hz": CUTOFF_HZ, "height_m": momentum.series.scale.height_m}
+        return series.pack(recording, result.skeleton, momentum.series, **arrays)
+
+    def _note_gait(self, gait: GaitResult, rate_hz: float) -> dict[str, Any]:
+        self.details |= {"gait_cutoff_hz": GAIT_CUTOFF_HZ, "crossings": [asdict(c) for c in gait.crossings]}
+        if self.run.parameters["treadmill"]:
+            self.details["treadmill_speed_m_s"] = gait.belt_speed_m_s
+        if self.run.trial.task == Task.OBSTACLE and not gait.crossings:
+            self.warnings.append(
+                "No crossing of a marked obstacle was found. Type the outcomes in with the visit's tests."
+            )
+        self.curves = mean_curves(gait.strides)
+        return gait_arrays(gait, rate_hz)
+
+    def _contractions(self) -> list[Sequence[EmgChannel]]:
+        found: list[Sequence[EmgChannel]] = []
+        for trial in Trial.objects.filter(pk__in=self.run.parameters["contraction_trials"]):
+            try:
+                found.append(self._read(trial).recording.emg)
+            except DataError:
+                self.warnings.append(
+                    f"The maximal contraction {trial.name} is unreadable and was passed over."
+                )
+        return found
 
     def note_refusal(self, error: DataError) -> None:
         if isinstance(error, UnmappedError):

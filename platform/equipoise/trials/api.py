@@ -1,7 +1,6 @@
-from dataclasses import asdict
 from typing import Any
 
-from django.http import FileResponse, HttpResponse
+from django.http import FileResponse
 from django.urls import reverse
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
@@ -18,10 +17,10 @@ from equipoise.studies import scope
 from equipoise.studies.fields import ParticipantField, StudyField, site_named
 from equipoise.studies.models import LABEL_LENGTH
 from equipoise.studies.scope import Right
-from equipoise.trials import maps, runs, series, uploads
-from equipoise.trials.catalogue import MEASURES
+from equipoise.trials import maps, runs, uploads
+from equipoise.trials.catalogue import MEASURES, with_affected
 from equipoise.trials.models import Run, SensorFile, SiteMap, Task, Trial
-from equipoise_analysis.momentum.parts import NORMALISATIONS
+from equipoise.trials.results_api import Results
 
 
 class FileSerializer(serializers.ModelSerializer):
@@ -51,21 +50,6 @@ class FileViewSet(ScopedViewSet):
         return downloads.original(file)
 
 
-class SeriesOptions(serializers.Serializer):
-    normalisation = serializers.ChoiceField(list(NORMALISATIONS), default="mass_height")
-
-
-_series_schema = extend_schema(
-    parameters=[SeriesOptions], responses={(200, "text/csv"): OpenApiTypes.STR}, summary="Time series as CSV"
-)
-
-
-def _series(request: Request, run: Run) -> HttpResponse:
-    options = SeriesOptions(data=request.query_params)
-    options.is_valid(raise_exception=True)
-    return series.csv_download(run, options.validated_data["normalisation"])
-
-
 class RunSerializer(serializers.ModelSerializer):
     measures = serializers.DictField(source="measure_values", child=serializers.FloatField(), read_only=True)
     warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
@@ -82,17 +66,15 @@ class RunFilter(filters.FilterSet):
     trial = filters.UUIDFilter()
 
 
-class RunViewSet(ScopedViewSet):
+class RunViewSet(Results, ScopedViewSet):
     """Every analysis of your sites' trials, the superseded ones too."""
 
     queryset = Run.objects.prefetch_related("measures")
     serializer_class = RunSerializer
     filterset_class = RunFilter
 
-    @_series_schema
-    @action(detail=True, content_negotiation_class=Download)
-    def series(self, request: Request, pk: str) -> HttpResponse:
-        return _series(request, self.get_object())
+    def shown_run(self) -> Run:
+        return self.get_object()
 
 
 class TrialSerializer(ScopedSerializer):
@@ -103,9 +85,7 @@ class TrialSerializer(ScopedSerializer):
     status = serializers.ChoiceField(Status.choices, source="run.status", read_only=True)
     message = serializers.CharField(source="run.message", read_only=True)
     warnings = serializers.ListField(source="run.warnings", child=serializers.CharField(), read_only=True)
-    measures = serializers.DictField(
-        source="run.measure_values", child=serializers.FloatField(), read_only=True
-    )
+    measures = serializers.SerializerMethodField()
     version = serializers.CharField(source="run.version", read_only=True)
     parameters = serializers.JSONField(source="run.parameters", read_only=True)
     details = serializers.JSONField(source="run.details", read_only=True)
@@ -115,8 +95,11 @@ class TrialSerializer(ScopedSerializer):
         model = Trial
         fields = [
             "id", "study", "site", "participant", "visit", "name", "task", "condition", "status", "message",
-            "warnings", "measures", "run", "version", "parameters", "details", "files", "created_at",
+            "warnings", "measures", "run", "version", "parameters", "details", "edits", "files", "created_at",
         ]  # fmt: skip
+
+    def get_measures(self, trial: Trial) -> dict[str, float]:
+        return with_affected(trial.run.measure_values() if trial.run else {}, trial.visit.participant.side)
 
     def store(self, row: Trial) -> Trial:
         return uploads.save_trial(self.user, row)
@@ -152,7 +135,7 @@ class TrialFilter(filters.FilterSet):
     status = filters.ChoiceFilter(field_name="run__status", choices=Status.choices)
 
 
-class TrialViewSet(mixins.UpdateModelMixin, ScopedViewSet):
+class TrialViewSet(Results, mixins.UpdateModelMixin, ScopedViewSet):
     """The trials at your sites, each with the status and measures of its newest run."""
 
     queryset = Trial.objects.select_related("run", "visit__participant__site__study").prefetch_related(
@@ -183,10 +166,8 @@ class TrialViewSet(mixins.UpdateModelMixin, ScopedViewSet):
             RunSerializer(runs.analyse_again(self.user, self.get_object())).data, status.HTTP_202_ACCEPTED
         )
 
-    @_series_schema
-    @action(detail=True, content_negotiation_class=Download)
-    def series(self, request: Request, pk: str) -> HttpResponse:
-        return _series(request, self.get_object().run)
+    def shown_run(self) -> Run:
+        return self.get_object().run
 
 
 class SiteMapSerializer(ScopedSerializer):
@@ -217,7 +198,10 @@ class SiteMapViewSet(mixins.CreateModelMixin, ScopedViewSet):
 
 class MeasureSerializer(serializers.Serializer):
     def get_fields(self) -> dict[str, Any]:
-        return {name: serializers.CharField() for name in ("key", "label", "unit", "construct", "definition")}
+        return {
+            name: serializers.CharField()
+            for name in ("key", "label", "unit", "construct", "definition", "source")
+        }
 
 
 class MeasureViewSet(viewsets.GenericViewSet):
@@ -227,4 +211,5 @@ class MeasureViewSet(viewsets.GenericViewSet):
     filter_backends = ()
 
     def list(self, request: Request) -> Response:
-        return Response({"next": None, "previous": None, "results": [asdict(m) for m in MEASURES.values()]})
+        results = self.get_serializer(MEASURES.values(), many=True).data
+        return Response({"next": None, "previous": None, "results": results})

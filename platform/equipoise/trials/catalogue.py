@@ -1,13 +1,35 @@
 """Every measure that a pipeline declares."""
 
-from equipoise_analysis.catalogue import MeasureDefinition
+from collections.abc import Mapping
+
+from equipoise_analysis.catalogue import SIDE_CHOICES, MeasureDefinition
+from equipoise_analysis.gait import measures as gait
+from equipoise_analysis.gait import visit
+from equipoise_analysis.momentum import cycles
 from equipoise_analysis.momentum import measures as momentum
 
-MEASURES = {measure.key: measure for measure in momentum.MEASURES}
+#: A sided measure stands here once.
+DEFINITIONS = (*momentum.MEASURES, *gait.MEASURES, *visit.MEASURES, *cycles.MEASURES)
+#: By the key under which it has a value.
+MEASURES = {
+    measure.key: measure
+    for definition in DEFINITIONS
+    for measure in (map(definition.on_side, SIDE_CHOICES) if definition.sided else [definition])
+}
 
 
 def by_construct() -> dict[str, list[MeasureDefinition]]:
     constructs: dict[str, list[MeasureDefinition]] = {}
-    for measure in MEASURES.values():
+    for measure in DEFINITIONS:
         constructs.setdefault(measure.construct, []).append(measure)
     return constructs
+
+
+def with_affected(values: Mapping[str, float], side: str) -> dict[str, float]:
+    """The affected side's values are never stored, so correcting the side needs no new analysis."""
+    own = {
+        key.removesuffix(side) + "affected": value
+        for key, value in values.items()
+        if key.endswith(f"_{side}")
+    }
+    return {**values, **{key: value for key, value in own.items() if key in MEASURES}}

@@ -32,6 +32,9 @@ class Trial(Record):
     name = models.CharField(max_length=255)
     task = models.CharField(max_length=20, choices=Task.choices)
     condition = models.CharField(max_length=LABEL_LENGTH, blank=True)
+    edits = models.JSONField(
+        default=dict, blank=True, help_text="Corrected events, excluded strides and labelled phases."
+    )
     #: A hash of its files' hashes, by which a repeated upload is known.
     fingerprint = models.CharField(max_length=64, db_index=True, editable=False)
     uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+", editable=False)
@@ -101,6 +104,10 @@ class Run(Job):
 
         return analyse(self)
 
+    @property
+    def has_gait(self) -> bool:
+        return "gait" in self.details.get("analyses", ())
+
     def measure_values(self) -> dict[str, float]:
         return {measure.key: measure.value for measure in self.measures.all()}
 
@@ -115,6 +122,16 @@ class Measure(models.Model):
 
     def __str__(self) -> str:
         return f"{self.key} = {self.value}"
+
+
+class MeanCurves(models.Model):
+    """A run's gait-cycle curves, averaged over its strides, so that a group's band needs no archives."""
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="+")
+    curves = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Curves of {self.run_id}"
 
 
 class SiteMap(Record):

@@ -26,15 +26,24 @@ def plan(trial: Trial) -> tuple[str, dict[str, Any]]:
     """The pipeline and its parameters."""
     if trial.task == Task.STATIC:
         return "static", {}
+    if trial.task == Task.MAX_CONTRACTION:
+        return "contraction", {}
     visit = trial.visit
-    statics = visit.trials.filter(task=Task.STATIC).values_list("pk", flat=True)[:_STATIC_CANDIDATES]
+    helpers = list(
+        visit.trials.filter(task__in=(Task.STATIC, Task.MAX_CONTRACTION)).values_list("task", "pk")
+    )
     return "movement", {
         "height_m": visit.height_m,
         "mass_kg": visit.mass_kg,
         "sex": visit.participant.sex or None,
         "segment_table": visit.study.segment_table,
         "treadmill": trial.task == Task.TREADMILL_WALK,
-        "static_trials": [str(pk) for pk in statics],
+        "hip_centre": visit.study.hip_centre,
+        "event_method": visit.study.event_method,
+        "gait": trial.task != Task.ONE_LEG_STANCE,
+        "edits": trial.edits,
+        "static_trials": [str(pk) for task, pk in helpers if task == Task.STATIC][:_STATIC_CANDIDATES],
+        "contraction_trials": [str(pk) for task, pk in helpers if task == Task.MAX_CONTRACTION],
     }
 
 

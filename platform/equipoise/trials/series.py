@@ -49,7 +49,9 @@ class Trace:
     values: Floats
 
 
-def pack(recording: Recording, skeleton: "Skeleton | None", momentum: MomentumSeries | None = None) -> bytes:
+def pack(
+    recording: Recording, skeleton: "Skeleton | None", momentum: MomentumSeries | None = None, **more: Any
+) -> bytes:
     signals = [
         (s.placement or s.name, kind, signal)
         for s in recording.sensors
@@ -84,12 +86,12 @@ def pack(recording: Recording, skeleton: "Skeleton | None", momentum: MomentumSe
             **{f"momentum_{part}": values for part, values in momentum.per_kg_m2_s.items()},
         }
     archive = io.BytesIO()
-    np.savez_compressed(archive, **arrays)
+    np.savez_compressed(archive, **arrays, **more)
     return archive.getvalue()
 
 
 def load_traces(run: Run) -> list[Trace]:
-    arrays = _open(run)
+    arrays = open_archive(run)
     tables = [
         (name, kind, arrays[f"trace_{n}"].astype(float))
         for n, (name, kind) in enumerate(arrays["traces"].tolist())
@@ -98,7 +100,7 @@ def load_traces(run: Run) -> list[Trace]:
 
 
 def load_figure(run: Run) -> Figure:
-    arrays = _open(run)
+    arrays = open_archive(run)
     if "figure_m" not in arrays:
         raise Http404("This run has no markers.")
     names, labels = arrays["figure_names"].tolist(), arrays["figure_labels"].tolist()
@@ -106,7 +108,7 @@ def load_figure(run: Run) -> Figure:
 
 
 def load_momentum(run: Run) -> MomentumSeries | None:
-    arrays = _open(run)
+    arrays = open_archive(run)
     if "momentum_total" not in arrays:
         return None
     height_m, mass_kg, speed_m_s = arrays["scale"].tolist()
@@ -122,19 +124,23 @@ def csv_download(run: Run, normalisation: str) -> HttpResponse:
     momentum = load_momentum(run)
     if momentum is None:
         raise Http404("This run has no momentum series.")
+    return download(run, "momentum", series_csv(momentum.columns(normalisation)))
+
+
+def download(run: Run, content: str, text: str) -> HttpResponse:
     trial = run.trial
     parts = [
         trial.visit.participant.code,
         trial.visit.label,
         trial.task,
-        "momentum",
+        content,
         f"v{run.version}",
         run.pk.hex[:8],
     ]
-    return attachment(series_csv(momentum.columns(normalisation)), trial.study, parts, "csv")
+    return attachment(text, trial.study, parts, "csv")
 
 
-def _open(run: Run) -> Any:
+def open_archive(run: Run) -> Any:
     if not run.series:
         raise Http404("This run has no series.")
     with run.series.open("rb") as stream:

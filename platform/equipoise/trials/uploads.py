@@ -1,7 +1,9 @@
 """Take in a trial's files. Nothing here opens them: that is the worker's job."""
 
 import hashlib
+import math
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from django.core.exceptions import ValidationError
 from django.core.files import File
@@ -15,6 +17,8 @@ from equipoise.studies.services import open_visit, spelled_as
 from equipoise.trials.models import SensorFile, Trial
 from equipoise.trials.runs import refresh_below
 from equipoise_analysis import limits
+from equipoise_analysis.errors import DataError
+from equipoise_analysis.gait.settings import Edits
 from equipoise_analysis.readers.placements import PLACEMENTS, placement_of
 
 
@@ -71,7 +75,12 @@ def upload_trial(
 
 @transaction.atomic
 def save_trial(user: User, trial: Trial) -> Trial:
-    """Correct a trial's name, task or condition."""
+    """Correct a trial's name, task or condition, or its edits."""
+    try:
+        edits = Edits.parse(trial.edits, _duration_s(trial))
+    except DataError as error:
+        raise ValidationError({"edits": str(error)}) from error
+    trial.edits = {name: list(rows) for name, rows in asdict(edits).items() if rows}
     trial.condition = spelled_as(trial.condition, trial.study.conditions)
     # A run may have been added since the trial was read.
     trial.run_id = Trial.objects.select_for_update().values_list("run", flat=True).get(pk=trial.pk)
@@ -79,6 +88,11 @@ def save_trial(user: User, trial: Trial) -> Trial:
     refresh_below(trial.visit)
     trial.refresh_from_db()
     return trial
+
+
+def _duration_s(trial: Trial) -> float:
+    known = trial.runs.filter(details__has_key="duration_s").first()
+    return known.details["duration_s"] if known else math.inf
 
 
 def _placements(given: Sequence[str], count: int) -> list[str]:

@@ -4,9 +4,10 @@ import { draw, load } from "./draw.js";
 import { StickFigure } from "./stick-figure.js";
 
 class Timeline {
-  constructor(element, seek) {
+  constructor(element, seek, zoom) {
     this.element = element;
     this.seek = seek;
+    this.zoom = zoom;
     this.plot = element.appendChild(document.createElement("div"));
     this.cursor = element.appendChild(Object.assign(document.createElement("div"), { className: "cursor" }));
     this.time = 0;
@@ -17,6 +18,7 @@ class Timeline {
     await draw(this.plot, await load(`${this.element.dataset.source}?${query}`));
     if (first) {
       this.plot.on("plotly_click", ({ points }) => this.seek(points[0].x));
+      this.plot.on("plotly_relayout", () => this.zoom(this.window));
       this.plot.on("plotly_afterplot", () => this.point(this.time));
     }
     this.point(this.time);
@@ -38,7 +40,7 @@ class Timeline {
 
 export async function startPlayback(root) {
   const control = (name) => root.querySelector(`[name=${name}]`);
-  const timelines = [...root.querySelectorAll(".timeline")].map((element) => new Timeline(element, seek));
+  const timelines = [...root.querySelectorAll(".timeline")].map((element) => new Timeline(element, seek, zoom));
   const query = () => new URLSearchParams(control("normalisation") ? { normalisation: control("normalisation").value } : {});
   const [motion] = await Promise.all([load(root.dataset.playback), ...timelines.map((line) => line.show(query()))]);
   const canvas = root.querySelector("canvas");
@@ -53,6 +55,12 @@ export async function startPlayback(root) {
     root.querySelector("output").textContent = `${time.toFixed(2)} s`;
     figure.show(Math.round(time * motion.rate_hz));
     for (const line of timelines) line.point(time);
+  }
+
+  function zoom(range) {
+    for (const line of timelines) {
+      if (line.window && String(line.window) !== String(range)) Plotly.relayout(line.plot, { "xaxis.range": [...range] });
+    }
   }
 
   // Playback loops over the stretch that the plot is zoomed to.

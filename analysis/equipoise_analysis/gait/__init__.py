@@ -1,0 +1,1 @@
+"""Gait events, joint angles, foot clearance, coordination, EMG and obstacles (Benson 2016)."""
