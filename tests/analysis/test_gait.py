@@ -238,3 +238,13 @@ def test_momentum_by_stride_and_by_phase_match_the_series():
         assert momentum.measures[f"momentum_range_{plane}_stair_ascent"] == pytest.approx(
             np.ptp(series[100:131, at])
         )
+
+
+@pytest.mark.parametrize("computed", [("LTIP",), ("LTIO", "LTIA", "LTIL", "LTIP")])
+def test_vicons_top_of_the_tibia_is_not_taken_for_a_toe_tip(computed):
+    markers = walk()
+    knee = markers.positions_m[:, [markers.names.index("LKNE")] * len(computed)]
+    saved = replace(
+        markers, names=markers.names + computed, positions_m=np.hstack([markers.positions_m, knee])
+    )
+    assert analyse(saved).measures == pytest.approx(analyse(markers).measures)

@@ -31,3 +31,12 @@ def test_a_real_treadmill_walk_has_the_belts_speed_and_plate_events():
     assert left == pytest.approx(right, abs=0.01)
     assert left == pytest.approx(result.belt_speed_m_s, abs=0.01)
     assert sum(event.source == "force_plate" for event in result.events) > 200
+
+
+@pytest.mark.parametrize("batch", gait.EVENT_SETS)
+def test_real_toes_clear_the_floor_by_a_usual_height(batch):
+    """Benson found 26 ± 14 mm, and a limb shortening of 0.975 ± 0.013."""
+    clearance_m, shortening = gait.clearances(batch).T
+    assert clearance_m.min() > 0
+    assert 0.012 < clearance_m.mean() < 0.040
+    assert 0.94 < shortening.mean() < 1

@@ -78,6 +78,17 @@ def plate_errors(name):
     }
 
 
+def clearances(batch):
+    """Each leg's minimum foot clearance and limb shortening."""
+    found = [analysed(trial)[1].measures for trial in reference.moving(batch)]
+    rows = [
+        [measures[f"{key}_{side}"] for key in ("mfc_m", "limb_shortening")]
+        for measures in found
+        for side in SIDES
+    ]
+    return np.array([row for row in rows if None not in row])
+
+
 def _summed(scores):
     errors, missed, false = zip(*scores, strict=True)
     return np.concatenate(errors), sum(missed), sum(false)
@@ -191,4 +202,15 @@ def tables():
             rows = compare(batch)
             joints = [f"{rms:.1f} ({shape:.1f})" for rms, shape in rows.mean(axis=0)]
             angles.append([title, batch, len(rows), *joints, f"{rows[:, 1, 0].max():.1f}"])
-    return {"events": events, "plates": plates, "angles": angles}
+    clearance = [["Data set", "Legs", "Clearance (mm)", "Limb shortening"]]
+    for batch in EVENT_SETS:
+        height_m, share = clearances(batch).T
+        clearance.append(
+            [
+                batch,
+                len(share),
+                f"{1000 * height_m.mean():.0f} ± {1000 * height_m.std(ddof=1):.0f}",
+                f"{share.mean():.3f} ± {share.std(ddof=1):.3f}",
+            ]
+        )
+    return {"clearance": clearance, "events": events, "plates": plates, "angles": angles}

@@ -27,6 +27,8 @@ TROCHANTERS = "trochanters"
 # From a lateral marker's centre to its joint's centre, as shares of the shank's or the upper arm's length:
 # the medians over eight public data sets that have medial markers or measured joint widths.
 _KNEE_DEPTH, _ANKLE_DEPTH, _ELBOW_DEPTH = 0.15, 0.105, 0.16
+#: A "toe tip" further than this from the forefoot is something else of the same name.
+_LONGEST_TOES_M = 0.18
 #: The shoulder centre lies below the acromion by this share of the shoulders' width (Rab 2002).
 _SHOULDER_DEPTH = 0.17
 # How far head markers sit above the head's centre of mass, as shares of the hip-to-shoulder distance.
@@ -119,6 +121,8 @@ def _foot(body: Tracker, side: str, pelvis: Rotations) -> None:
         f"{side}_{name}"
         for name in ("heel", "metatarsal_1", "metatarsal_2", "metatarsal_5", "toe_tip", "ankle_lateral")
     )
+    if distance(body[tip], best_seen(body[second], body[fifth])) > _LONGEST_TOES_M:
+        body.discard(tip)
     for name in (heel, first, second, fifth, tip):
         body.rebuild(name, f"{side}_foot", helper=ankle)
     forefoot = best_seen(body[second], body.midpoint(first, fifth), body[tip], body[fifth], body[first])

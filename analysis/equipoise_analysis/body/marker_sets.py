@@ -15,6 +15,8 @@ from equipoise_analysis.errors import DataError
 _SEPARATOR = re.compile(r"[\W_]+")
 _SIDE_LAST = re.compile(r"(.+?)(?:[\W_]+(l|r)|[\W_]*(left|right))$")
 _SIDE_FIRST = re.compile(r"^(l)eft|^(r)ight")
+#: Vicon saves each bone as four computed points. One of them, LTIP, is a toe marker's name elsewhere.
+_VICON_BONE = re.compile(r"([lr](?:fe|ti|fo|to|cl|hu|ra|hn)|pel|hed|trx)[oalp]")
 #: With this many landmarks, a second prefix is a second person.
 _PERSON_LANDMARKS = 12
 
@@ -80,6 +82,11 @@ def recognise(labels: tuple[str, ...], site_map: tuple[tuple[str, str], ...] = (
     free: dict[str, str] = {}
     for label in sorted(labels, key=lambda label: not label.lower().startswith(prefix)):
         free.setdefault(plain(label[len(prefix) :] if label.lower().startswith(prefix) else label), label)
+    free = {
+        key: label
+        for key, label in free.items()
+        if not ((bone := _VICON_BONE.fullmatch(key)) and f"{bone[1]}o" in free)
+    }
 
     ranked = sorted(marker_sets(), key=lambda candidate: -_score(candidate, free))
     name = ranked[0].name if _score(ranked[0], free) else "unknown"

@@ -30,6 +30,10 @@ class Tracker:
     def __setitem__(self, name: str, values: Vectors) -> None:
         self.points[name] = values
 
+    def discard(self, name: str) -> None:
+        self.measured.pop(name, None)
+        self.points.pop(name, None)
+
     def midpoint(self, *names: str) -> Vectors:
         return np.mean([self[name] for name in names], axis=0)
 

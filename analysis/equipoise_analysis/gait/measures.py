@@ -51,7 +51,7 @@ def _definitions() -> Iterator[MeasureDefinition]:
         yield _sided(
             f"sd_{key}", f"{label}, SD", unit, _VARIABILITY, f"SD over strides of: {meaning.lower()}"
         )
-    for number in (1, 2):
+    for number in (1, 2, 3):
         key, label = f"toe_pc{number}_m", f"Toe height, component {number}"
         meaning = f"score on component {number} of toe height in swing, fitted on those compared."
         yield _sided(key, label, "m", CLEARANCE, f"Mean {meaning}", source="cohort")
