@@ -12,11 +12,24 @@ class MeasureDefinition:
     unit: str
     construct: str
     definition: str
-    #: Whether it is given for each of SIDE_CHOICES, under the key and "_left", "_right" or "_affected".
+    #: Whether it is given for each of `sides`, under the key and "_left", "_right" and so on.
     sided: bool = False
     #: Where a participant's value comes from: the mean of their "trials", their pooled "strides", the
-    #: strides of the whole "cohort", or the "visit" with what was typed in for it.
+    #: strides of the whole "cohort", the "visit" with what was typed in for it, its best
+    #: one-leg "stance", or a clinical "scale".
     source: str = "trials"
+    #: An empty side is the most affected one, under the bare key.
+    sides: tuple[str, ...] = SIDE_CHOICES
+
+    @property
+    def side_suffix(self) -> str:
+        """As the catalogue shows it."""
+        return "" if not self.sided else "[_LEG]" if "" in self.sides else "_SIDE"
 
     def on_side(self, side: str) -> "MeasureDefinition":
-        return replace(self, key=f"{self.key}_{side}", label=f"{self.label}, {side} side", sided=False)
+        key = f"{self.key}_{side}" if side else self.key
+        return replace(self, key=key, label=f"{self.label}, {side_words(side)} side", sided=False)
+
+
+def side_words(side: str) -> str:
+    return side.replace("_", " ") or "most affected"

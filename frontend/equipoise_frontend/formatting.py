@@ -4,7 +4,9 @@ import math
 
 from django import template
 
+from equipoise.assessments.protocol import checklist
 from equipoise.comparisons.definition import label_of
+from equipoise.studies.models import Visit
 from equipoise_frontend.figures.style import group_colour
 
 register = template.Library()
@@ -39,3 +41,8 @@ def p_value(value: float) -> str:
 def in_unit(value: float | None, unit: str) -> str:
     """A count has no decimals."""
     return f"{value:.0f}" if value is not None and not unit and value == int(value) else figures(value)
+
+
+@register.filter
+def missing_count(visit: Visit) -> int:
+    return sum(check.is_missing for check in checklist(visit))

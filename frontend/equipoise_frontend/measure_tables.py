@@ -19,10 +19,12 @@ class MeasureTable:
         return any(measure.sided for measure, _ in self.rows)
 
 
-def measure_tables(columns: Sequence[Mapping[str, float]]) -> list[MeasureTable]:
+def measure_tables(
+    columns: Sequence[Mapping[str, float]], own: Sequence[MeasureDefinition] = ()
+) -> list[MeasureTable]:
     """Of the measures that have a value in any column."""
     tables = []
-    for construct, measures in by_construct().items():
+    for construct, measures in by_construct(own).items():
         rows = []
         for measure in measures:
             keys = [f"{measure.key}_{side}" for side in SIDES] if measure.sided else [measure.key]

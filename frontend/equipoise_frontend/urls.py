@@ -11,8 +11,10 @@ from equipoise_frontend.views import (
     maps,
     participants,
     settings,
+    stance,
     studies,
     trials,
+    visits,
 )
 
 urlpatterns = [
@@ -30,6 +32,9 @@ urlpatterns = [
     path("studies/<slug:slug>/", studies.overview, name="study"),
     path("studies/<slug:slug>/settings/", settings.settings, name="settings"),
     path("studies/<slug:slug>/settings/edit/", settings.edit_study, name="study-edit"),
+    path("studies/<slug:slug>/settings/protocol/", settings.edit_protocol, name="protocol"),
+    path("studies/<slug:slug>/settings/scales/new/", settings.new_scale, name="scale-new"),
+    path("scales/<uuid:pk>/remove/", settings.remove_own_scale, name="scale-remove"),
     path("studies/<slug:slug>/participants/", participants.participants, name="participants"),
     path("studies/<slug:slug>/participants/new/", participants.new_participant, name="participant-new"),
     path("studies/<slug:slug>/trials/", trials.trials, name="trials"),
@@ -43,6 +48,9 @@ urlpatterns = [
     path("participants/<uuid:pk>/", participants.participant, name="participant"),
     path("participants/<uuid:pk>/edit/", participants.edit_participant, name="participant-edit"),
     path("participants/<uuid:pk>/visits/new/", participants.new_visit, name="visit-new"),
+    path("visits/<uuid:pk>/", visits.visit, name="visit"),
+    path("visits/<uuid:pk>/scales/<slug:scale>/", visits.assessment, name="assessment"),
+    path("assessments/<uuid:pk>/remove/", visits.remove_assessment, name="assessment-remove"),
     path("visits/<uuid:pk>/edit/", participants.edit_visit, name="visit-edit"),
     path("visits/<uuid:pk>/entries/", participants.edit_entries, name="visit-entries"),
     path("trials/<uuid:pk>/", trials.trial, name="trial"),
@@ -60,6 +68,8 @@ urlpatterns = [
             ("cycles", figures.momentum_cycle_figure),
         )
     ),
+    path("runs/<uuid:pk>/stance.json", stance.signals_plot, name="run-stance"),
+    path("runs/<uuid:pk>/sway.json", stance.sway_plot, name="run-sway"),
     path("runs/<uuid:pk>/motion.json", trials.motion, name="run-motion"),
     path("runs/<uuid:pk>/signals.json", trials.signals_plot, name="run-signals"),
     path("trials/<uuid:pk>/map/markers/", maps.markers, name="map-markers"),

@@ -29,6 +29,7 @@ INSTALLED_APPS = [
     "equipoise.studies",
     "equipoise.jobs",
     "equipoise.trials",
+    "equipoise.assessments",
     "equipoise.imports",
     "equipoise.comparisons",
     "django.contrib.auth",

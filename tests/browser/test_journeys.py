@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.browser.steps import drop, follow, log_in, press
 from tests.support.live import Installation
-from tests.support.recordings import walk_file
+from tests.support.recordings import stance_file, walk_file
 from tests.support.sensor_files import cryptic_table
 
 PASSWORD = "a long password"
@@ -43,8 +43,8 @@ def test_from_login_to_upload_to_plot_to_manova(tmp_path, visit):
         follow(page, "New comparison")
         for plane in ("frontal", "sagittal"):
             page.get_by_label(f"Whole body, {plane} range", exact=True).check()
-        for group in ("parkinson", "faller"):
-            page.get_by_label(group).uncheck()
+        for group in ("parkinson", "faller", "parkinson-freezing", "frontal-gait"):
+            page.get_by_label(group, exact=True).uncheck()
         press(page, "Run MANOVA")
         expect(page.get_by_role("heading", name="MANOVA, n = 19")).to_be_visible()
         expect(page.get_by_role("cell", name="control − stroke")).to_have_count(2)
@@ -172,7 +172,11 @@ def test_from_a_dropped_batch_through_a_map_and_a_table_import(tmp_path, visit):
         expect(page.get_by_text("No gyroscope")).to_be_visible()
 
         follow(page, "Import")
-        table = {"name": "people.csv", "mimeType": "text/csv", "buffer": b"ID;Date;TUG\nE50;03/04/2024;9,5\n"}
+        table = {
+            "name": "people.csv",
+            "mimeType": "text/csv",
+            "buffer": b"ID;Date;Reach\nE50;03/04/2024;9,5\n",
+        }
         page.locator("#table [type=file]").set_input_files(table)
         press(page, "Preview table")
         page.get_by_label("Which comes first").select_option("day-first")
@@ -182,3 +186,38 @@ def test_from_a_dropped_batch_through_a_map_and_a_table_import(tmp_path, visit):
         follow(page, "E50")
         expect(page.get_by_text("3 Apr 2024")).to_be_visible()
         expect(page.get_by_text("9.5", exact=True)).to_be_visible()
+        check_scales_and_stance(page)
+
+
+def check_scales_and_stance(page):
+    follow(page, "Scales and checklist")
+    expect(page.get_by_text("The protocol still expects: Mini-BESTest; FGA; ABC.")).to_be_visible()
+    follow(page, "Mini-BESTest")
+    expect(page.get_by_label("Standing up")).to_be_focused()
+    page.keyboard.type("2221")
+    expect(page.locator("#scores tr", has_text="Anticipatory")).to_contain_text("5")
+    expect(page.locator("#scores tr", has_text="Total")).to_contain_text("–")
+    page.keyboard.type("22012222222" + "7")
+    expect(page.locator("#scores")).to_contain_text("Two tasks: give a whole number from 0 to 2")
+    page.keyboard.press("ArrowUp")
+    page.keyboard.type("2")
+    expect(page.locator("#scores tr", has_text="Total")).to_contain_text("25")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("The protocol still expects: FGA; ABC.")).to_be_visible()
+
+    follow(page, "Upload trials")
+    page.get_by_label("Task", exact=True).first.select_option("one-leg-stance")
+    drop(page, "stance.csv", stance_file("right", 6.0))
+    press(page, "Upload")
+    follow(page, "stance.csv")
+    expect(page.get_by_role("heading", name="One-leg stance, right leg lifted")).to_be_visible()
+    expect(page.locator("#stance .annotation")).to_have_count(5 + 1)
+    page.get_by_label("Stop (s)").focus()
+    area = page.locator("#stance .nsewdrag").first
+    box = area.bounding_box()
+    area.click(position={"x": 0.6 * box["width"], "y": box["height"] / 2}, force=True)
+    expect(page.get_by_label("Stop (s)")).to_have_value(re.compile(r"^(8\.[0-2]|7\.9|8$)"))
+    press(page, "Save and analyse")
+    expect(page.get_by_label("Stop (s), moved")).to_be_visible()
+    expect(page.locator("tr", has_text="Balance duration")).to_contain_text(re.compile(r"3\.[1-4]"))
+    expect(page.get_by_text("edited by coordinator-east")).to_be_visible()

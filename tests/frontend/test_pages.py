@@ -97,6 +97,7 @@ def test_the_studys_own_fields_and_labels_reach_the_forms(world):
         "segment_table": "de-leva",
         "hip_centre": "harrington",
         "event_method": "foot-speed",
+        "onset_method": "backward",
     }
     assert manager.post(reverse("study-edit", args=["walk"]), study).status_code == 302
     person = {"code": "N02", "site": world.north.pk, "extra_0": "seven"}

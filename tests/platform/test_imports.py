@@ -206,18 +206,18 @@ def import_table(api, content, **choices):
 
 
 def test_a_table_is_all_or_nothing_and_a_second_import_updates(world, api):
-    run, confirm = import_table(api, b"code,age,tug\nn01,70,9\nN02,170,8\n")
+    run, confirm = import_table(api, b"code,age,grip\nn01,70,9\nN02,170,8\n")
     assert [(problem["line"], problem["column"]) for problem in run["problems"]] == [(3, "age")]
     assert (confirm().status_code, Participant.objects.count(), Visit.objects.count()) == (400, 1, 0)
     for content, summary in (
-        (b"code,age,tug\nn01,70,9\nN02,71,8\n", (1, 1)),
-        (b"code,age,TUG\nN01,,10\n", (0, 1)),
+        (b"code,age,grip\nn01,70,9\nN02,71,8\n", (1, 1)),
+        (b"code,age,GRIP\nN01,,10\n", (0, 1)),
     ):
         done = import_table(api, content)[1]().data["summary"]
         assert (done["new"], done["updated"]) == summary
     world.person.refresh_from_db()
     assert (world.person.extra, world.person.visits.get().age_years, world.person.sex) == (
-        {"tug": 10},
+        {"grip": 10},
         70,
         "F",
     )
@@ -236,7 +236,11 @@ def test_the_balance_data_set_imports_as_it_is(world, name):
     run = real_table(world, name)
     first = Visit.objects.get(participant__code="1")
     assert (run["new"], first.height_m, first.mass_kg, str(first.date)) == (163, 1.575, 54.2, "2015-10-08")
-    assert first.participant.extra["Best_T"] == 25
+    assert (run["scales"], first.assessments.get(scale="mini_best").scores()["total"]) == (
+        ["Mini-BESTest", "Falls history"],
+        25,
+    )
+    assert first.participant.extra["FES_T"] == 7
     assert "Vision" not in first.participant.extra
 
 

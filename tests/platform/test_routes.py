@@ -17,6 +17,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from equipoise.accounts import tokens
 from equipoise.accounts.models import User
+from equipoise.assessments.models import Assessment, OwnScale
 from equipoise.comparisons.services import start_comparison
 from equipoise.imports import batches, staging, tables
 from equipoise.imports.models import Batch
@@ -24,7 +25,8 @@ from equipoise.records import Record
 from equipoise.studies.models import Group, Membership, Participant, Study
 from equipoise.trials import maps
 from equipoise.trials.models import Run, Trial
-from tests.support.fixtures import api_for, browser_for, upload, work
+from tests.support.fixtures import OWN_SCALE, api_for, browser_for, upload, work
+from tests.support.recordings import stance_file
 
 PUBLIC = {"healthz", "login", "logout", "setup", "welcome", "api:schema", "api:docs"}
 METHODS = ("get", "post", "put", "patch", "delete")
@@ -72,16 +74,20 @@ def private(world):
     batches.confirm(world.north_coordinator, confirmed)
     tables.start_import(world.north_coordinator, world.north, ContentFile(f"code,age\n{SECRET},5\n", SECRET))
     maps.save_map(world.north_coordinator, world.north, "markers", {SECRET: "c7"})
+    stance = upload(world.north_coordinator, person, stance_file(), "one-leg-stance", visit=SECRET)
     work()
     tokens.issue(world.north_coordinator, SECRET)
-    Group.objects.create(study=Study.objects.create(slug="other", name=SECRET), name=SECRET)
+    other = Study.objects.create(slug="other", name=SECRET)
+    Group.objects.create(study=other, name=SECRET)
+    OwnScale.objects.create(study=other, key="own_a", name=SECRET, definition=OWN_SCALE)
+    Assessment.objects.create(visit=trial.visit, scale="fga", values={"total": 9}, entered_by=world.manager)
     shared = {world.study, world.east, world.control, world.stroke}
     rows = {type(row): row for row in all_rows() if row not in shared}
     rows[Membership] = world.north_coordinator.memberships.get()
     rows |= {Batch: draft, Trial: trial, Run: trial.run, Participant: person}
     missing = {model for model in apps.get_models() if issubclass(model, Record)} - rows.keys()
     assert not missing, f"Add a private row of {missing} here."
-    return list(rows.values())
+    return [*rows.values(), stance.run]
 
 
 def addresses(private):
@@ -91,6 +97,7 @@ def addresses(private):
         "slug": ["walk", "other"],
         "uidb64": ["MQ"],
         "token": ["a-b"],
+        "scale": ["mini_best"],
     }
     for name, arguments in routes():
         assert set(arguments) <= values.keys(), f"Say here what {name} takes."

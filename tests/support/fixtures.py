@@ -17,6 +17,11 @@ from equipoise.studies.models import Group, Membership, Participant, Site, Study
 from equipoise.trials.uploads import upload_trial
 from tests.support.recordings import walk_file
 
+OWN_SCALE = {
+    "items": [{"key": key, "label": key.upper(), "low": 0, "high": 4} for key in "ab"],
+    "scores": [{"key": "total", "label": "Total"}],
+}
+
 
 @pytest.fixture
 def world(db):

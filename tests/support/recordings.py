@@ -5,9 +5,11 @@ from functools import cache
 
 import numpy as np
 
+from equipoise_analysis.export import series_csv
 from equipoise_analysis.readers.trc import write_trc
 from equipoise_analysis.simulation.capture import Lab, record_static, record_walk
 from equipoise_analysis.simulation.cohort import draw_person
+from equipoise_analysis.simulation.stance import Lift, Rig, Stance, record_stance
 from equipoise_analysis.simulation.walker import Walker
 
 CLUSTERS = Lab("OpenSim", clusters=True)
@@ -29,6 +31,13 @@ def static_file(seed=0, lab=CLUSTERS):
     return write_trc(
         record_static(draw_person("control", np.random.default_rng(seed)).walker, lab), "simulated"
     )
+
+
+@cache
+def stance_file(side="left", hold_s=3.0, **lift):
+    """A side of None never lifts."""
+    lifts = (Lift(side, hold_s=hold_s, **lift),) if side else ()
+    return series_csv(record_stance(Stance(lifts), Rig(50)).columns).encode()
 
 
 def without(recording, *names):

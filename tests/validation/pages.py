@@ -23,7 +23,5 @@ def fill(page, tables):
 
 
 def catalogue():
-    rows = [
-        [f"`{m.key}{'_SIDE' * m.sided}`", m.construct, m.unit or "none", m.definition] for m in DEFINITIONS
-    ]
+    rows = [[f"`{m.key}{m.side_suffix}`", m.construct, m.unit or "none", m.definition] for m in DEFINITIONS]
     return [["Key", "Construct", "Unit", "Definition"], *rows]

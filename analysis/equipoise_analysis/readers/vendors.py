@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+PLAIN_FORMAT = "plain-imu"
+
 
 @dataclass(frozen=True)
 class Vendor:
@@ -38,7 +40,7 @@ AXIVITY = Vendor(
 )  # fmt: skip
 GENERIC = Vendor("sensor-table", "")
 VENDORS = (
-    Vendor("plain-imu", r"^(?=.*\btime_s\b).*_acc_x\b", "m/s²", "rad/s"),
+    Vendor(PLAIN_FORMAT, r"^(?=.*\btime_s\b).*_acc_x\b", "m/s²", "rad/s"),
     Vendor("apdm-csv", r"Format=\d", "m/s²", "rad/s", sensor_row=1),
     Vendor("apdm-csv", r"/Acceleration/X", "m/s²", "rad/s"),
     Vendor(

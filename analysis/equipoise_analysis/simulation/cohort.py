@@ -24,6 +24,10 @@ class _Pattern:
 
 
 _FALLER = SideStyle(arm_swing_deg=12, stance_share=0.64, clearance_m=0.012, foot_roll=0.9)
+_SHUFFLE = SideStyle(
+    arm_swing_deg=5, elbow_flexion_deg=50, stance_share=0.65, clearance_m=0.01, foot_roll=0.8
+)
+_WIDE = replace(_SHUFFLE, arm_swing_deg=12, elbow_flexion_deg=28, stance_share=0.67)
 PATTERNS = {
     "control": _Pattern(0.77, Gait(), SideStyle()),
     "faller": _Pattern(
@@ -44,6 +48,15 @@ PATTERNS = {
         SideStyle(
             arm_swing_deg=3, elbow_flexion_deg=55, stance_share=0.63, clearance_m=0.011, foot_roll=0.85
         ),
+    ),
+    "parkinson-freezing": _Pattern(
+        0.5,
+        Gait(stride_time_s=1.0, stoop_deg=15, trunk_twist_deg=1, left=_SHUFFLE),
+        replace(_SHUFFLE, arm_swing_deg=2),
+        0.005,
+    ),
+    "frontal-gait": _Pattern(
+        0.45, Gait(stride_time_s=1.2, step_width_m=0.21, trunk_sway_deg=3.5, left=_WIDE), _WIDE, 0.005
     ),
     # A stiff knee: the foot hardly rolls, and clears the ground by a swing outward and a hike of the hip.
     "stroke": _Pattern(

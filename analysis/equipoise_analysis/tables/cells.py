@@ -10,6 +10,7 @@ from typing import Any
 
 from equipoise_analysis.body.person import HEIGHT_RANGE_M, MASS_RANGE_KG
 from equipoise_analysis.readers.text import BLANKS, MAYBE_THOUSANDS, to_number
+from equipoise_analysis.scales.columns import SCALE_ROLE
 
 HEIGHT_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 MASS_UNITS = {"kg": 1.0, "lb": 0.45359237}
@@ -103,7 +104,7 @@ class ColumnReader:
             "date": self._date,
             "number": self._variable,
         }
-        return readers.get(role, str)(cell)
+        return readers.get("number" if role.startswith(SCALE_ROLE) else role, str)(cell)
 
     def _number(self, text: str) -> float:
         if not re.fullmatch(_NUMBER, text):

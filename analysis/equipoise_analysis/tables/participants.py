@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from equipoise_analysis.readers.privacy import names_a_person
 from equipoise_analysis.readers.table import Table, fold
+from equipoise_analysis.scales.columns import SCALE_ROLE
+from equipoise_analysis.scales.scale import Scale, ScoreError
 from equipoise_analysis.tables.cells import Answers, CellError, ColumnReader
-from equipoise_analysis.tables.roles import ROLES, SHARED_ROLES, column_titles
+from equipoise_analysis.tables.roles import SHARED_ROLES, column_titles, role_labels
 
 #: The longest name of a study variable.
 NAME_LENGTH = 60
@@ -31,6 +33,12 @@ class Entry:
     #: Study variables and categories, by name.
     extra: dict[str, float | str] = field(default_factory=dict)
 
+    def scale_values(self, scale: Scale) -> dict[str, float]:
+        prefix = f"{SCALE_ROLE}{scale.key}:"
+        return {
+            role.removeprefix(prefix): value for role, value in self.fields.items() if role.startswith(prefix)
+        }
+
 
 @dataclass
 class Reading:
@@ -45,11 +53,15 @@ def variable_name(title: str) -> str:
     return title if len(title) <= NAME_LENGTH else title[: NAME_LENGTH - 1].rstrip() + "…"
 
 
-def read_participants(table: Table, roles: Mapping[str, str], answers: Answers | None = None) -> Reading:
+def read_participants(
+    table: Table, roles: Mapping[str, str], answers: Answers | None = None, scales: Sequence[Scale] = ()
+) -> Reading:
     """Rows with the same code, site and visit are one entry, and must not contradict each other."""
     titles = column_titles(table)
     used = {at: roles[title] for at, title in enumerate(titles) if roles.get(title, "ignore") != "ignore"}
-    reading = Reading(problems=_mapping_problems({titles[at]: role for at, role in used.items()}))
+    reading = Reading(
+        problems=_mapping_problems({titles[at]: role for at, role in used.items()}, role_labels(scales))
+    )
     if reading.problems:
         return reading
     commas = any(re.fullmatch(r"-?\d+,\d{1,2}", c) for _, row in table.rows[:500] for c in row)
@@ -84,6 +96,9 @@ def read_participants(table: Table, roles: Mapping[str, str], answers: Answers |
                 reading.problems.append(Problem(line, titles[at], message))
 
     reading.entries = list(entries.values())
+    reading.problems += _scale_problems(
+        reading.entries, scales, {role: titles[at] for at, role in used.items()}
+    )
     if table.skipped:
         reading.notes.append(
             f"Lines taken as titles, totals or descriptions: {', '.join(map(str, table.skipped))}."
@@ -98,6 +113,22 @@ def read_participants(table: Table, roles: Mapping[str, str], answers: Answers |
     return reading
 
 
+def _scale_problems(
+    entries: Sequence[Entry], scales: Sequence[Scale], titles: Mapping[str, str]
+) -> list[Problem]:
+    problems = []
+    for scale in scales:
+        prefix = f"{SCALE_ROLE}{scale.key}:"
+        for entry in entries if any(role.startswith(prefix) for role in titles) else ():
+            try:
+                scale.check(entry.scale_values(scale))
+            except ScoreError as error:
+                problems += [
+                    Problem(entry.line, titles[prefix + key], fault) for key, fault in error.faults.items()
+                ]
+    return problems
+
+
 def _merge(entry: Entry, role: str, title: str, value: Any) -> Any:
     """Keep the value, or give the earlier one that it contradicts."""
     store, key = (entry.extra, variable_name(title)) if role in SHARED_ROLES else (entry.fields, role)
@@ -105,13 +136,15 @@ def _merge(entry: Entry, role: str, title: str, value: Any) -> Any:
     return None if fold(str(earlier)) == fold(str(value)) else earlier
 
 
-def _mapping_problems(roles: Mapping[str, str]) -> list[Problem]:
+def _mapping_problems(roles: Mapping[str, str], labels: Mapping[str, str]) -> list[Problem]:
     counts = Counter(roles.values())
     names = Counter(fold(variable_name(title)) for title, role in roles.items() if role in SHARED_ROLES)
     problems = [] if counts["code"] else [Problem(None, "", "Say which column holds the participant codes.")]
     for title, role in roles.items():
-        if counts[role] > 1 and role not in SHARED_ROLES:
-            problems.append(Problem(None, title, f"Only one column can be: {ROLES[role]}."))
+        if role not in labels:
+            problems.append(Problem(None, title, f"A column cannot be imported as “{role[:60]}”."))
+        elif counts[role] > 1 and role not in SHARED_ROLES:
+            problems.append(Problem(None, title, f"Only one column can be: {labels[role]}."))
         elif role in SHARED_ROLES and names[fold(variable_name(title))] > 1:
             problems.append(
                 Problem(None, title, "Another column has the same name. Rename one, or leave it out.")

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from equipoise_analysis.readers.privacy import names_a_person
 from equipoise_analysis.readers.table import Table, fold
 from equipoise_analysis.readers.text import BLANKS
+from equipoise_analysis.scales.columns import plain_title, roles_by_title, scale_roles
+from equipoise_analysis.scales.scale import Scale
 
 ROLES = {
     "code": "Participant code",
@@ -55,7 +57,8 @@ def column_titles(table: Table) -> list[str]:
     return titles
 
 
-def propose_roles(table: Table) -> dict[str, str]:
+def propose_roles(table: Table, scales: Sequence[Scale] = (), valid_share: float = 0.51) -> dict[str, str]:
+    """A column is a scale's if it is named so and this share of its numbers fit."""
     titles = column_titles(table)
     columns = {title: [cells[at] for _, cells in table.rows] for at, title in enumerate(titles)}
     bare = {title: fold(re.sub(r"[(\[].*", "", title)).strip(" .:#") for title in titles}
@@ -65,7 +68,29 @@ def propose_roles(table: Table) -> dict[str, str]:
             roles[found[0]] = role
     keys = [columns[title] for title, role in roles.items() if role in ("code", "site", "visit")]
     people = [tuple(map(fold, key)) for key in zip(*keys, strict=True)] if "code" in roles.values() else []
-    return {title: roles.get(title) or _other_role(title, columns[title], people) for title in titles}
+    roles = {title: roles.get(title) or _other_role(title, columns[title], people) for title in titles}
+    named, fields = roles_by_title(scales), scale_roles(scales)
+    for title in titles:
+        role = named.get(plain_title(title), "")
+        if role and roles[title] == "number" and role not in roles.values():
+            numbers = [
+                float(cell.replace(",", "."))
+                for cell in columns[title]
+                if re.fullmatch(r"-?\d+([.,]\d+)?", cell)
+            ]
+            if sum(not fields[role][1].fault(number) for number in numbers) >= max(
+                valid_share * len(numbers), 1
+            ):
+                roles[title] = role
+    return roles
+
+
+def role_labels(scales: Sequence[Scale]) -> dict[str, str]:
+    numbered = {
+        role: f"{s.name}: {item.key + ' ' if item.key[0].isdigit() else ''}{item.label}"
+        for role, (s, item) in scale_roles(scales).items()
+    }
+    return ROLES | numbered
 
 
 def _other_role(title: str, cells: Sequence[str], people: Sequence[tuple[str, ...]]) -> str:

@@ -5,6 +5,8 @@ from django.http import QueryDict
 from django.utils.http import urlencode
 
 from equipoise.accounts.models import User
+from equipoise.assessments.models import Assessment, scales_of
+from equipoise.assessments.services import own_measures
 from equipoise.comparisons.definition import COVARIATES, FACTORS, VARIABLE, measure_of
 from equipoise.comparisons.models import Comparison
 from equipoise.studies import scope
@@ -12,7 +14,8 @@ from equipoise.studies.models import Group, Site, Study, Visit
 from equipoise.studies.scope import Right
 from equipoise.trials.catalogue import MEASURES, by_construct
 from equipoise.trials.models import Task, Trial
-from equipoise_analysis.catalogue import SIDE_CHOICES
+from equipoise_analysis.catalogue import side_words
+from equipoise_analysis.scales.standard import measures_of
 from equipoise_frontend.forms.choices import offer
 
 _BOXES = forms.CheckboxSelectMultiple
@@ -53,9 +56,17 @@ class ComparisonForm(forms.Form):
         )
         variables = [(VARIABLE + name, name) for name in study.variables]
         self.variables = [measure_of(key) for key, _ in variables]
+        self.own = own_measures(study)
+        used = set(
+            Assessment.objects.filter(visit__participant__site__in=sites)
+            .values_list("scale", flat=True)
+            .order_by()
+            .distinct()
+        )
+        scores = measures_of(scale for key, scale in scales_of(study).items() if key in used)
         for name, more in (
-            ("measures", variables),
-            ("covariates", variables),
+            ("measures", variables + [(measure.key, measure.label) for measure in self.own]),
+            ("covariates", variables + [(measure.key, measure.label) for measure in scores]),
             ("factors", [(VARIABLE + name, name) for name in study.participant_fields]),
         ):
             field: Any = self.fields[name]
@@ -74,12 +85,12 @@ class ComparisonForm(forms.Form):
         """The picker: a box for each measure, or for each of its sides."""
         chosen, found = self["measures"].value() or (), []
         for name, measures in (
-            by_construct() | ({"Study variables": self.variables} if self.variables else {})
+            by_construct(self.own) | ({"Study variables": self.variables} if self.variables else {})
         ).items():
             rows = []
             for measure in measures:
                 keys = (
-                    {side: measure.on_side(side).key for side in SIDE_CHOICES}
+                    {side_words(side): measure.on_side(side).key for side in measure.sides}
                     if measure.sided
                     else {"": measure.key}
                 )

@@ -6,12 +6,13 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 
+from equipoise.assessments.models import scales_of
 from equipoise.imports.manifests import BatchPlan
 from equipoise.imports.people import CREATE, NO_GROUP
 from equipoise.studies.models import Site, Study
 from equipoise.trials.models import Task
 from equipoise_analysis.tables.cells import QUESTIONS
-from equipoise_analysis.tables.roles import ROLES
+from equipoise_analysis.tables.roles import ROLES, role_labels
 from equipoise_frontend.forms.choices import offer
 from equipoise_frontend.forms.maps import select
 from equipoise_frontend.forms.participants import ManyFilesField
@@ -118,8 +119,10 @@ class TablePreviewForm(_PreviewForm):
         )  # fmt: skip
         self.ask(study, run["groups"], run["questions"], choices, may_create)
         self.columns = run["columns"]
+        with_scales = role_labels(list(scales_of(study).values()))
         for number, column in enumerate(self.columns):
-            self.fields[f"role_{number}"] = select(column["title"], ROLES.items(), column["role"])
+            roles = with_scales if column["role"] == "number" or column["role"] not in ROLES else ROLES
+            self.fields[f"role_{number}"] = select(column["title"], roles.items(), column["role"])
 
     def rows(self) -> list[dict[str, Any]]:
         return [column | {"field": self[f"role_{number}"]} for number, column in enumerate(self.columns)]

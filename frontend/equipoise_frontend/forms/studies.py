@@ -41,6 +41,7 @@ class StudyForm(forms.ModelForm):
             "segment_table",
             "hip_centre",
             "event_method",
+            "onset_method",
         ]
         field_classes = dict.fromkeys(
             ["visit_labels", "conditions", "variables", "participant_fields"], LinesField

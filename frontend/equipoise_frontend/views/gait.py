@@ -7,6 +7,7 @@ from uuid import UUID
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.gzip import gzip_page
 
+from equipoise.assessments.services import own_measures
 from equipoise.studies.models import Participant, Visit
 from equipoise.trials import pooling
 from equipoise.trials.gait_series import StoredGait, load_gait
@@ -83,7 +84,7 @@ def side_by_side(request: HttpRequest, person: Participant) -> dict[str, Any]:
         "kinds": options,
         "chosen": ":".join(chosen),
         "visits": visits,
-        "tables": measure_tables([values for values, _ in pooled]),
+        "tables": measure_tables([values for values, _ in pooled], own_measures(person.study)),
         "figure": figure if figure["data"] else None,
     }
 

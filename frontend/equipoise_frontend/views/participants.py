@@ -52,7 +52,9 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
     form = UploadForm(person, posted(request), request.FILES or None)
     if saved(form, lambda: _upload(request, person, form)):
         return redirect("participant", pk)
-    visits = person.visits.prefetch_related(Prefetch("trials", Trial.objects.select_related("run")))
+    visits = person.visits.prefetch_related(
+        Prefetch("trials", Trial.objects.select_related("run")), "assessments"
+    )
     pending = any(trial.run and trial.run.pending for visit in visits for trial in visit.trials.all())
     return page(
         request,
@@ -62,7 +64,13 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
         visits=visits,
         pending=pending,
         pooled=None if pending else side_by_side(request, person),
-        opened=(SPATIOTEMPORAL, CLEARANCE, "Obstacle avoidance"),
+        opened=(
+            SPATIOTEMPORAL,
+            CLEARANCE,
+            "Obstacle avoidance",
+            "One-leg stance: balance",
+            "Gait and balance scales",
+        ),
         form=form if scope.holds(viewer(request), person, Right.ENTER) else None,
     )
 

@@ -7,9 +7,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
+from equipoise.assessments.models import OwnScale
+from equipoise.assessments.protocol import save_protocol
+from equipoise.assessments.services import add_scale, remove_scale
 from equipoise.studies import members, scope, services
 from equipoise.studies.models import Group, Membership, Site, Study
 from equipoise.studies.scope import Right
+from equipoise_frontend.forms.scales import OwnScaleForm, ProtocolForm
 from equipoise_frontend.forms.studies import GroupForm, MemberForm, SiteForm, StudyForm
 from equipoise_frontend.views.base import fetch, page, posted, reporting, saved, viewer
 
@@ -70,3 +74,36 @@ def remove_member(request: HttpRequest, pk: UUID) -> HttpResponse:
         members.remove_member(viewer(request), membership)
     still_manager = scope.holds(viewer(request), membership.study, Right.MANAGE)
     return redirect("settings", membership.study.slug) if still_manager else redirect("home")
+
+
+def edit_protocol(request: HttpRequest, slug: str) -> HttpResponse:
+    study = fetch(request, Study, Right.MANAGE, slug=slug)
+    form = ProtocolForm(study, posted(request))
+    if saved(form, lambda: save_protocol(viewer(request), study, form.protocol())):
+        messages.success(request, "The protocol was saved.")
+        return redirect("settings", slug)
+    return page(request, "studies/protocol.html", study, form=form)
+
+
+def new_scale(request: HttpRequest, slug: str) -> HttpResponse:
+    study, form = fetch(request, Study, Right.MANAGE, slug=slug), OwnScaleForm(posted(request))
+
+    def save() -> OwnScale:
+        return add_scale(
+            viewer(request),
+            OwnScale(study=study, name=form.cleaned_data["name"], definition=form.definition()),
+        )
+
+    if added := saved(form, save):
+        messages.success(request, f"Added {added}.")
+        return redirect("settings", slug)
+    note = "A scale cannot be changed later, and can be removed only while it has no scores."
+    return page(request, "form.html", study, title="Add a scale", form=form, note=note)
+
+
+@require_POST
+def remove_own_scale(request: HttpRequest, pk: UUID) -> HttpResponse:
+    own = fetch(request, OwnScale, Right.MANAGE, pk=pk)
+    with reporting(request, f"Removed {own}."):
+        remove_scale(viewer(request), own)
+    return redirect("settings", own.study.slug)

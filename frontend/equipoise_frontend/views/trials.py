@@ -21,12 +21,15 @@ from equipoise_analysis.body.parameters import TABLES
 from equipoise_analysis.gait.measures import SPATIOTEMPORAL
 from equipoise_analysis.gait.settings import EVENT_METHODS, Edits
 from equipoise_analysis.momentum.parts import NORMALISATIONS, BodyScale
+from equipoise_analysis.stance.measures import MEASURES as STANCE_MEASURES
+from equipoise_analysis.stance.settings import ONSET_METHODS
 from equipoise_frontend.figures.events import with_phases
 from equipoise_frontend.figures.momentum import momentum_figure
 from equipoise_frontend.figures.signals import signals_figure
 from equipoise_frontend.figures.stick_figure import stick_figure
 from equipoise_frontend.forms.gait import EditsForm
 from equipoise_frontend.forms.participants import TrialForm
+from equipoise_frontend.forms.stance import InstantsForm
 from equipoise_frontend.measure_tables import measure_tables
 from equipoise_frontend.tables import TrialFilter, TrialTable, paged
 from equipoise_frontend.views import gait
@@ -61,20 +64,25 @@ def run(request: HttpRequest, pk: UUID) -> HttpResponse:
             "The trial has been analysed again since that page was opened. Check it, and edit it here.",
         )
         return redirect("trial", own.pk)
-    form = EditsForm(shown, load_gait(shown), request.POST)
+    form = (
+        InstantsForm(shown, request.POST)
+        if "lifted_leg" in shown.details
+        else EditsForm(shown, load_gait(shown), request.POST)
+    )
 
     def save() -> Trial:
-        own.edits = form.edits()
+        own.edits = own.edits | form.edits()
         return uploads.save_trial(viewer(request), own)
 
     return redirect("trial", own.pk) if saved(form, save) else _report(request, own, shown, form)
 
 
-def _report(request: HttpRequest, trial: Trial, run: Run, form: EditsForm | None = None) -> HttpResponse:
+def _report(request: HttpRequest, trial: Trial, run: Run, form: Any = None) -> HttpResponse:
     values, may_enter = run.measure_values(), scope.holds(viewer(request), trial, Right.ENTER)
     tables = measure_tables([values])
     stored = load_gait(run) if run.has_gait and run.status == Status.DONE else None
-    if stored and not form and may_enter and run == trial.run:
+    may_edit, is_stance = may_enter and run == trial.run, "lifted_leg" in run.details
+    if stored and not form and may_edit:
         form = EditsForm(run, stored, None)
     twins = scope.rows(viewer(request), _TRIALS.filter(fingerprint=trial.fingerprint)).exclude(pk=trial.pk)
     return page(
@@ -88,6 +96,9 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: EditsForm | None
         tables=tables,
         summary=next((table.rows for table in tables if table.construct == SPATIOTEMPORAL), None),
         gait=stored and gait.report(run, stored, form),
+        stance=_stance(run, values, form or (InstantsForm(run, None) if may_edit else None))
+        if is_stance
+        else None,
         event_method=EVENT_METHODS.get(run.parameters.get("event_method")),
         normalisations=_normalisations(request, run, values) if run.details.get("height_m") else None,
         labels=[(label, MEANINGS[meaning]) for label, meaning in run.details.get("labels", []) if meaning],
@@ -95,6 +106,15 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: EditsForm | None
         segment_table=TABLES.get(run.parameters.get("segment_table")),
         twins=twins.filter(visit__participant__site__study=trial.study)[:5],
     )
+
+
+def _stance(run: Run, values: dict[str, float], form: InstantsForm | None) -> dict[str, Any]:
+    return {
+        "rows": [(measure, values.get(measure.key)) for measure in STANCE_MEASURES],
+        "has_sway": bool(values.get("balance_duration_s")),
+        "onset_method": ONSET_METHODS[run.parameters["onset_method"]],
+        "form": form,
+    }
 
 
 def _normalisations(request: HttpRequest, run: Run, values: dict[str, float]) -> dict[str, Any]:

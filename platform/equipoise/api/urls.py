@@ -3,21 +3,23 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import SimpleRouter
 
 from equipoise.accounts import api as accounts
+from equipoise.assessments import api as assessments
 from equipoise.comparisons import api as comparisons
 from equipoise.imports import api as imports
 from equipoise.studies import api as studies
 from equipoise.trials import api as trials
-from equipoise.trials import results_api
 
 app_name = "api"
 
 router = SimpleRouter()
-router.register("studies", studies.StudyViewSet)
+router.register("studies", assessments.StudyViewSet)
 router.register("sites", studies.SiteViewSet)
 router.register("groups", studies.GroupViewSet)
 router.register("members", studies.MembershipViewSet)
 router.register("participants", studies.ParticipantViewSet)
-router.register("visits", results_api.VisitViewSet)
+router.register("visits", assessments.VisitViewSet)
+router.register("scales", assessments.OwnScaleViewSet)
+router.register("assessments", assessments.AssessmentViewSet)
 router.register("trials", trials.TrialViewSet)
 router.register("runs", trials.RunViewSet)
 router.register("files", trials.FileViewSet)

@@ -1,13 +1,14 @@
 """equipoise analyze"""
 
 import argparse
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from equipoise.cli import output
 from equipoise.trials.catalogue import MEASURES, with_affected
 from equipoise_analysis import __version__
+from equipoise_analysis.arrays import Floats
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.body.parameters import HIP_CENTRES, TABLES
 from equipoise_analysis.body.person import Person
@@ -20,11 +21,14 @@ from equipoise_analysis.momentum import pipeline as momentum
 from equipoise_analysis.momentum.parts import NORMALISATIONS
 from equipoise_analysis.movement import MovementResult, Settings, analyse_movement
 from equipoise_analysis.readers import file_bytes, read_file
+from equipoise_analysis.readers.placements import PLACEMENTS, placement_of
+from equipoise_analysis.stance.pipeline import analyse_stance
+from equipoise_analysis.stance.settings import ONSET_METHODS
 from equipoise_analysis.trial import TrialFile, TrialRecording, read_trial
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("analysis", choices=["momentum", "gait"])
+    parser.add_argument("analysis", choices=["momentum", "gait", "one-leg-stance"])
     parser.add_argument("files", nargs="+", metavar="FILE", help="the files of one trial")
     parser.add_argument("--height", type=float, metavar="M", help="estimated from the markers if left out")
     parser.add_argument("--mass", type=float, metavar="KG", help="needed for values in kg·m²/s")
@@ -46,6 +50,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="EMG of a maximal contraction; may be repeated",
     )
+    parser.add_argument(
+        "--onset", choices=list(ONSET_METHODS), default="backward", help="of a one-leg stance"
+    )
+    parser.add_argument(
+        "--placements", default="", metavar="A,B", help="one for each file, if the files do not say"
+    )
     parser.add_argument("--series", metavar="OUT.csv", help="write the time series")
     parser.add_argument(
         "--normalisation",
@@ -56,8 +66,48 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     output.add_json_option(parser)
 
 
+@dataclass(frozen=True)
+class _Outcome:
+    measures: Mapping[str, Any]
+    columns: Mapping[str, Floats]
+    warnings: Sequence[str]
+    parameters: dict[str, Any]
+    #: Further keys of the JSON.
+    more: dict[str, Any]
+
+
 def run(options: argparse.Namespace) -> None:
-    both = _analyse(options)
+    trial = _read(options.files, options.placements)
+    found = (_stance if options.analysis == "one-leg-stance" else _movement)(trial, options)
+    if options.series:
+        output.write_file(
+            options.series, series_csv(found.columns), [*options.files, *options.mvc, options.static or ""]
+        )
+    if options.json:
+        about = {"warnings": found.warnings, "version": __version__, "parameters": found.parameters}
+        output.print_json({"measures": found.measures, **found.more, **about})
+    else:
+        rows = ((key, found.measures[key], m.unit) for key, m in MEASURES.items() if key in found.measures)
+        output.print_table([("Measure", "Value", "Unit"), *rows])
+        output.print_table([("version", __version__), *found.parameters.items()])
+        output.print_warnings(found.warnings)
+
+
+def _stance(trial: TrialRecording, options: argparse.Namespace) -> _Outcome:
+    result = analyse_stance(trial.recording, onset_method=options.onset)
+    parameters = {"onset_method": options.onset, "lifted_leg": result.side or None}
+    events = [asdict(event) for event in result.events]
+    return _Outcome(
+        result.measures,
+        result.series,
+        [*trial.recording.warnings, *result.warnings],
+        parameters,
+        {"events": events},
+    )
+
+
+def _movement(trial: TrialRecording, options: argparse.Namespace) -> _Outcome:
+    both = _analyse(trial, options)
     result = both.gait if options.analysis == "gait" else both.momentum
     if isinstance(result, DataError):
         raise result
@@ -86,32 +136,13 @@ def run(options: argparse.Namespace) -> None:
             "segment_table": options.segment_table,
             "cutoff_hz": momentum.CUTOFF_HZ,
         }
-    if options.series:
-        output.write_file(
-            options.series, series_csv(columns), [*options.files, *options.mvc, options.static or ""]
-        )
     measures: Mapping[str, Any] = result.measures
     measures = with_affected(measures, options.affected) if options.affected else measures
-    warnings = [*both.warnings, *result.warnings]
-    if options.json:
-        output.print_json(
-            {
-                "measures": measures,
-                **more,
-                "warnings": warnings,
-                "version": __version__,
-                "parameters": parameters,
-            }
-        )
-    else:
-        rows = ((key, measures[key], measure.unit) for key, measure in MEASURES.items() if key in measures)
-        output.print_table([("Measure", "Value", "Unit"), *rows])
-        output.print_table([("version", __version__), *parameters.items()])
-        output.print_warnings(warnings)
+    return _Outcome(measures, columns, [*both.warnings, *result.warnings], parameters, more)
 
 
-def _analyse(options: argparse.Namespace) -> MovementResult:
-    person, trial = Person(options.height, options.mass, options.sex), _read(options.files)
+def _analyse(trial: TrialRecording, options: argparse.Namespace) -> MovementResult:
+    person = Person(options.height, options.mass, options.sex)
     try:
         static = read_file(options.static) if options.static else trial.static
     except DataError as error:
@@ -121,5 +152,10 @@ def _analyse(options: argparse.Namespace) -> MovementResult:
     return analyse_movement(trial.recording, person, settings, static=static, contractions=contractions)
 
 
-def _read(names: list[str]) -> TrialRecording:
-    return read_trial([TrialFile(name, file_bytes(name)) for name in names])
+def _read(names: list[str], placements: str = "") -> TrialRecording:
+    places = [placement_of(word) or "" for word in placements.split(",")] if placements else [""] * len(names)
+    if placements and (len(places) != len(names) or not all(places)):
+        raise DataError(f"Give one placement for each file, from: {', '.join(PLACEMENTS)}.")
+    return read_trial(
+        [TrialFile(name, file_bytes(name), place) for name, place in zip(names, places, strict=True)]
+    )

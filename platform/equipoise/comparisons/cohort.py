@@ -9,14 +9,22 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from equipoise.accounts.models import User
+from equipoise.assessments.services import score_values
 from equipoise.comparisons import components
-from equipoise.comparisons.definition import COVARIATES, VARIABLE, Definition, label_of
+from equipoise.comparisons.definition import (
+    COVARIATES,
+    VARIABLE,
+    Definition,
+    is_measure,
+    label_of,
+    measure_of,
+)
 from equipoise.jobs.models import PENDING, Status
 from equipoise.studies import scope
 from equipoise.studies.models import Participant, Site, Study, Visit
 from equipoise.studies.scope import Right
 from equipoise.trials import pooling
-from equipoise.trials.catalogue import MEASURES, with_affected
+from equipoise.trials.catalogue import with_affected
 from equipoise.trials.models import Measure, Run, Trial
 
 _Fields = dict[str, Any]
@@ -35,17 +43,19 @@ def gather(user: User, study: Study, sites: QuerySet[Site], definition: Definiti
     """
     everyone = scope.rows(user, Participant.objects.filter(site__in=sites), Right.COMPARE)
     people = everyone.filter(group__in=[UUID(pk) for pk in definition.groups]) | everyone.filter(group=None)
-    keys = [key for key in (*definition.measures, *definition.covariates) if key in MEASURES]
+    keys = [key for key in (*definition.measures, *definition.covariates) if is_measure(key)]
     visits = _visits(people, study, definition, keys)
+    # A covariate alone must not make a visit the one that counts.
+    deciding = set(keys) & set(definition.measures) or set(keys)
     cohort = Cohort()
     for pk, code, site, group, sex, extra, affected, drawn in people.values_list(
         "pk", "code", "site__slug", "group__name", "sex", "extra", "affected_side", "drawn_side"
     ):
         person = {"participant": str(pk), "code": code, "site": site, "group": group, "sex": sex or None}
-        measured = (_measured(visit, keys, affected or drawn) for visit in visits[pk])
-        usable = next((visit for visit in measured if not keys or visit["values"]), {})
+        measured = (_measured(visit, keys, definition.condition, affected, drawn) for visit in visits[pk])
+        usable = next((visit for visit in measured if not keys or visit["values"].keys() & deciding), {})
         row = person | _reduce(person, extra, usable, definition)
-        needs_trials = any(MEASURES[key].source != "visit" for key in keys)
+        needs_trials = any(measure_of(key).source in ("trials", "strides", "cohort") for key in keys)
         if reason := _reason(
             row, visits[pk], visits[pk] if needs_trials and not usable else None, definition
         ):
@@ -66,7 +76,7 @@ def _visits(
     if definition.condition:
         trials = trials.filter(condition__iexact=definition.condition)
     values: dict[UUID, dict[str, float]] = defaultdict(dict)
-    averaged = [key for key in keys if MEASURES[key].source == "trials"]
+    averaged = [key for key in keys if measure_of(key).source == "trials"]
     stored = Measure.objects.filter(run__in=trials.values("run"), key__in=averaged)
     for run, key, value in stored.values_list("run", "key", "value"):
         values[run][key] = value
@@ -76,19 +86,23 @@ def _visits(
     ):
         by_visit[visit].append({"id": str(pk), "run": str(run), "status": status, "values": values[run]})
 
+    scores = score_values(study, visits) if any(measure_of(key).source == "scale" for key in keys) else {}
     order = {label: place for place, label in enumerate(study.visit_labels)}
     found = visits.values(
         "pk", "participant", "label", "extra", "entries", *(name for _, name in COVARIATES.values())
     )
     by_person = defaultdict(list)
     for row in sorted(found, key=lambda row: order.get(row["label"], len(order))):
-        by_person[row["participant"]].append({**row, "trials": by_visit[row["pk"]]})
+        by_person[row["participant"]].append(
+            {**row, "trials": by_visit[row["pk"]], "scores": scores.get(row["pk"], {})}
+        )
     return by_person
 
 
-def _measured(visit: _Fields, keys: list[str], side: str) -> _Fields:
+def _measured(visit: _Fields, keys: list[str], condition: str, affected: str, drawn: str) -> _Fields:
     """The visit with its "values" for these keys, and the trials and runs that were "used" for them."""
-    sources, trials = {MEASURES[key].source for key in keys}, visit["trials"]
+    sources, trials = {measure_of(key).source for key in keys}, visit["trials"]
+    side = affected or drawn
     used = {trial["id"]: trial["run"] for trial in trials if trial["values"]}
     values: _Fields = {
         key: fmean(present)
@@ -101,12 +115,19 @@ def _measured(visit: _Fields, keys: list[str], side: str) -> _Fields:
         strides = pooling.pooled_strides(runs)
         values |= pooling.stride_values(strides)
         values |= {
-            key: components.waveforms(key, strides, side) for key in keys if MEASURES[key].source == "cohort"
+            key: components.waveforms(key, strides, side)
+            for key in keys
+            if measure_of(key).source == "cohort"
         }
     if "visit" in sources:
         others = list(done.filter(current_for__visit=visit["pk"], trial__task__in=pooling.VISIT_TASKS))
         values |= pooling.whole_visit_values(visit["entries"], visit["mass_kg"], others)
         runs += others
+    if "stance" in sources:
+        stances = pooling.stance_runs(visit["pk"], condition)
+        values |= pooling.stance_values(stances, affected)
+        runs += pooling.best_stances(stances, affected).values()
+    values |= visit["scores"]
     values = with_affected(values, side) | {key: values[key] for key in keys if key in values}
     used |= {str(run.trial_id): str(run.pk) for run in runs}
     return visit | {"values": {key: values[key] for key in keys if values.get(key) is not None}, "used": used}
@@ -119,7 +140,7 @@ def _reduce(person: _Fields, extra: _Fields, visit: _Fields, definition: Definit
     for key in (*definition.measures, *definition.covariates):
         if key in COVARIATES:
             values[key] = visit.get(COVARIATES[key][1])
-        elif key in MEASURES:
+        elif is_measure(key):
             values[key] = visit.get("values", {}).get(key)
         else:
             values[key] = entered[key] if isinstance(entered.get(key), int | float) else None

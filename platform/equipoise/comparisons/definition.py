@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 
 from django.core.exceptions import ValidationError
 
+from equipoise.assessments.services import own_measures
 from equipoise.studies.models import Study
 from equipoise.trials.catalogue import MEASURES
 from equipoise.trials.models import Task
 from equipoise_analysis.catalogue import MeasureDefinition
+from equipoise_analysis.scales.standard import OWN_MEASURE
 
 #: Name → label, and the visit's field.
 COVARIATES = {"age": ("Age", "age_years"), "height_m": ("Height", "height_m"), "mass_kg": ("Mass", "mass_kg")}
@@ -32,7 +34,11 @@ class Definition:
     interaction: bool = False
 
     def check(self, study: Study) -> None:
-        numbers = MEASURES.keys() | {VARIABLE + name for name in study.variables}
+        numbers = (
+            MEASURES.keys()
+            | {VARIABLE + name for name in study.variables}
+            | {m.key for m in own_measures(study)}
+        )
         for name, chosen, known in (
             ("measures", self.measures, numbers),
             ("covariates", self.covariates, COVARIATES.keys() | numbers),
@@ -59,7 +65,17 @@ class Definition:
             raise ValidationError({"interaction": "An interaction needs a factor, such as the site."})
 
 
+def is_measure(key: str) -> bool:
+    return key in MEASURES or key.startswith(OWN_MEASURE)
+
+
 def measure_of(key: str) -> MeasureDefinition:
+    if key.startswith(OWN_MEASURE):
+        name, _, score = key.removeprefix(OWN_MEASURE).rpartition(".")
+        label = f"{name}: {score.replace('_', ' ').capitalize()}"
+        return MeasureDefinition(
+            key, label, "", "Study's own scales", "Declared by the study.", source="scale"
+        )
     entered = MeasureDefinition(
         key, key.removeprefix(VARIABLE), "", "Study variables", "Entered or imported by the sites."
     )
@@ -70,6 +86,6 @@ def label_of(name: str) -> str:
     """A measure, covariate, factor or term in words."""
     if name.startswith("group:"):
         return f"Group × {label_of(name.removeprefix('group:'))}"
-    if name in MEASURES or name.startswith(VARIABLE):
+    if is_measure(name) or name.startswith(VARIABLE):
         return measure_of(name).label
     return COVARIATES[name][0] if name in COVARIATES else name.capitalize()

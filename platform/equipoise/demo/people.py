@@ -6,8 +6,11 @@ import numpy as np
 from django.core.files.base import ContentFile
 
 from equipoise.accounts.models import User
+from equipoise.assessments.models import Assessment
+from equipoise.assessments.services import save_assessment
+from equipoise.demo import balance
 from equipoise.studies.models import Group, Participant, Site
-from equipoise.studies.services import save_participant
+from equipoise.studies.services import open_visit, save_participant
 from equipoise.trials.models import Task
 from equipoise.trials.uploads import upload_trial
 from equipoise_analysis.body.landmarks import SIDES
@@ -21,6 +24,7 @@ _LABS = {
     "east": Lab("ISB names", 120, noise_m=0.0005, medial_markers=True),
     "west": Lab("OpenSim", 100, noise_m=0.0008, y_up=True, clusters=True),
 }
+_TRIP_GROUPS = ("control", "stroke", "faller")
 _PEOPLE_PER_GROUP, _WALKS, _WALK_S, _OBSTACLES = 3, 2, 4.5, 5
 
 
@@ -40,21 +44,27 @@ def enrol(coordinator: User, site: Site, groups: Sequence[Group]) -> None:
 def _record(
     coordinator: User, participant: Participant, person: SimulatedPerson, rng: np.random.Generator
 ) -> None:
-    lab, physique = _LABS[participant.site.slug], person.walker.physique
+    lab, physique, group = _LABS[participant.site.slug], person.walker.physique, str(participant.group)
     recordings = [(Task.STATIC, record_static(person.walker, lab))] if lab.clusters else []
-    for _ in range(_WALKS):
+    for _ in range(_WALKS if group in _TRIP_GROUPS else 1):
         walk = record_walk(another_trial(person.walker, rng), _WALK_S, lab, seed=int(rng.integers(2**31)))
         recordings.append((Task.WALK, walk))
-    outcomes = draw_outcomes(str(participant.group), _OBSTACLES, rng)
-    recordings.append((Task.OBSTACLE, record_obstacles(person.walker, outcomes, lab)))
-    for number, (task, recording) in enumerate(recordings, 1):
-        name = f"simulated_{participant.code}_{number:02}_{task}.trc"
-        upload_trial(
-            coordinator,
-            participant,
-            task,
-            [ContentFile(write_trc(recording, name), name)],
-            height_m=physique.height_m,
-            mass_kg=physique.mass_kg,
-            age_years=person.age_years,
+    if group in _TRIP_GROUPS:
+        recordings.append(
+            (Task.OBSTACLE, record_obstacles(person.walker, draw_outcomes(group, _OBSTACLES, rng), lab))
         )
+    files = [(task, "trc", write_trc(recording, "simulated")) for task, recording in recordings]
+    holds = balance.draw_holds(group, person.affected_side, rng) if group in balance.GROUPS else {}
+    files += [(Task.ONE_LEG_STANCE, "csv", balance.stance_file(group, *hold, rng)) for hold in holds.items()]
+    visit = open_visit(
+        coordinator,
+        participant,
+        height_m=physique.height_m,
+        mass_kg=physique.mass_kg,
+        age_years=person.age_years,
+    )
+    for number, (task, kind, content) in enumerate(files, 1):
+        name = f"simulated_{participant.code}_{number:02}_{task}.{kind}"
+        upload_trial(coordinator, participant, task, [ContentFile(content, name)])
+    for scale, values in balance.draw_scores(group, holds, rng).items():
+        save_assessment(coordinator, Assessment(visit=visit, scale=scale, values=values))

@@ -14,7 +14,8 @@ from equipoise_analysis.momentum.parts import PLANES
 
 SLUG = "demo"
 SITES = ("north", "east", "west")
-GROUPS = ("control", "parkinson", "stroke", "faller")
+GROUPS = ("control", "parkinson", "stroke", "faller", "parkinson-freezing", "frontal-gait")
+_STANCE_GROUPS = ("control", "parkinson", "parkinson-freezing", "frontal-gait")
 #: Username → role and site.
 USERS = {"manager": (Role.MANAGER, None), "investigator": (Role.INVESTIGATOR, None)} | {
     f"coordinator-{site}": (Role.COORDINATOR, site) for site in SITES
@@ -27,6 +28,7 @@ _COMPARISONS = {
         "mfc_m_affected",
         "sd_mfc_m_affected",
     ],
+    "One-leg stance by group": ["balance_duration_s", "mini_best_total"],
     "Whole-body momentum by group": [f"momentum_range_{plane}" for plane in PLANES],
 }
 
@@ -48,7 +50,10 @@ def load() -> str:
     from equipoise.demo.people import enrol  # Keeps SciPy out of a server that has nothing to load.
 
     with transaction.atomic():
-        study = Study.objects.create(slug=SLUG, name="Demo study (simulated)", simulated=True)
+        protocol = {"baseline": {"trials": {"walk": 1}, "scales": ["mini_best", "fga", "abc"]}}
+        study = Study.objects.create(
+            slug=SLUG, name="Demo study (simulated)", simulated=True, protocol=protocol
+        )
         sites = {slug: Site.objects.create(study=study, slug=slug, name=slug.capitalize()) for slug in SITES}
         groups = [Group.objects.create(study=study, name=name) for name in GROUPS]
         hashed = make_password(password)
@@ -68,5 +73,10 @@ def finish() -> bool:
     investigator = study.memberships.filter(role=Role.INVESTIGATOR, site=None).first()
     if investigator and not study.comparisons.exists():
         for name, measures in _COMPARISONS.items():
-            start_comparison(investigator.user, study, "manova", name=name, measures=measures)
+            groups = study.groups.filter(
+                name__in=_STANCE_GROUPS if "balance_duration_s" in measures else GROUPS
+            )
+            start_comparison(
+                investigator.user, study, "manova", name=name, groups=list(groups), measures=measures
+            )
     return not study.comparisons.filter(status__in=PENDING).exists()

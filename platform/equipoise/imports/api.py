@@ -85,7 +85,9 @@ class TableChoicesSerializer(ChoicesSerializer):
     sheet = serializers.CharField(required=False, allow_blank=True)
     header_line = serializers.IntegerField(required=False, min_value=1, max_value=1000, allow_null=True)
     roles = serializers.DictField(
-        child=serializers.ChoiceField(list(ROLES)), required=False, help_text="By title."
+        child=serializers.CharField(max_length=130),
+        required=False,
+        help_text=f"By title: {', '.join(ROLES)}, or scale:SCALE:ITEM.",
     )
 
 

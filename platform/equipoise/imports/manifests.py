@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from equipoise.accounts.models import User
+from equipoise.assessments.models import scales_of
 from equipoise.imports.models import Batch
 from equipoise.imports.people import PeoplePlan, plan_people
 from equipoise.imports.staging import Contents
@@ -79,8 +80,12 @@ def plan_batch(user: User, batch: Batch) -> BatchPlan:
             )
             if people_path:
                 table = _table(contents, people_path)
-                roles = propose_roles(table)
-                plan.reading = read_participants(table, roles, Answers(**batch.choices.get("answers", {})))
+                # A batch has no mapping to correct, so only a column that fits wholly is a scale's.
+                scales = list(scales_of(batch.site.study).values())
+                roles = propose_roles(table, scales, valid_share=1)
+                plan.reading = read_participants(
+                    table, roles, Answers(**batch.choices.get("answers", {})), scales
+                )
                 if ignored := [title for title, role in roles.items() if role == "ignore"]:
                     plan.reading.notes.append(
                         f"Columns of participants.csv that are left out: {', '.join(ignored)}."

@@ -9,10 +9,14 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from equipoise.accounts.models import User
+from equipoise.assessments.models import scales_of
+from equipoise.assessments.services import merge_values
 from equipoise.studies import scope, services
 from equipoise.studies.models import LABEL_LENGTH, Group, Participant, Site, Study
 from equipoise.studies.scope import Right
 from equipoise_analysis.readers.table import fold
+from equipoise_analysis.scales.columns import SCALE_ROLE
+from equipoise_analysis.scales.scale import Scale
 from equipoise_analysis.tables.participants import Entry, Problem
 
 #: Said of a table's group: make it a group of the study, or leave its people without one.
@@ -39,6 +43,8 @@ class PeoplePlan:
     existing: int = 0
     new_variables: list[str] = field(default_factory=list)
     new_categories: list[str] = field(default_factory=list)
+    #: The names of the scales that get values.
+    scales: list[str] = field(default_factory=list)
 
 
 def plan_people(
@@ -73,6 +79,8 @@ def plan_people(
     plan.existing = sum((at.pk, code) in stored for at, code in first)
     plan.new = len(first) - plan.existing
     _plan_fields(plan, study)
+    used = {role.split(":")[1] for entry in entries for role in entry.fields if role.startswith(SCALE_ROLE)}
+    plan.scales = [scale.name for key, scale in scales_of(study).items() if key in used]
     return plan
 
 
@@ -95,6 +103,7 @@ def write_people(user: User, study: Study, plan: PeoplePlan) -> None:
         for name, choice in plan.groups.items()
         if choice not in (CREATE, NO_GROUP)
     }
+    scales = [scale for scale in scales_of(study).values() if scale.name in plan.scales]
     sites = {site for _, site in plan.entries}
     people = {
         (person.site_id, person.code.lower()): person for person in Participant.objects.filter(site__in=sites)
@@ -106,14 +115,16 @@ def write_people(user: User, study: Study, plan: PeoplePlan) -> None:
         )
         person.site = site
         try:
-            _write(user, person, entry, groups)
+            _write(user, person, entry, groups, scales)
         except ValidationError as error:
             raise ValidationError(
                 f"Line {entry.line}: {' '.join(error.messages)} Nothing was imported."
             ) from error
 
 
-def _write(user: User, person: Participant, entry: Entry, groups: Mapping[str, Group]) -> None:
+def _write(
+    user: User, person: Participant, entry: Entry, groups: Mapping[str, Group], scales: Sequence[Scale]
+) -> None:
     given, study = entry.fields, person.site.study
     names = [*study.variables, *study.participant_fields]
     extra = {services.spelled_as(name, names): value for name, value in entry.extra.items()}
@@ -127,11 +138,14 @@ def _write(user: User, person: Participant, entry: Entry, groups: Mapping[str, G
     person.extra |= {name: value for name, value in extra.items() if name not in by_visit}
     services.save_participant(user, person)
     values: dict[str, Any] = {name: given[role] for role, name in _VISIT_FIELDS.items() if role in given}
-    if values or "visit" in given:
+    scored = [(scale, found) for scale in scales if (found := entry.scale_values(scale))]
+    if values or scored or "visit" in given:
         visit = services.open_visit(user, person, given.get("visit", ""), **values)
         if by_visit:
             visit.extra |= by_visit
             services.save_visit(user, visit)
+        for scale, found in scored:
+            merge_values(user, visit, scale, found)
 
 
 def _faults(entry: Entry, first: Entry) -> list[Problem]:

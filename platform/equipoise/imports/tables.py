@@ -11,6 +11,7 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 
 from equipoise.accounts.models import User
+from equipoise.assessments.models import scales_of
 from equipoise.imports.models import TableImport
 from equipoise.imports.people import PeoplePlan, plan_people, write_people
 from equipoise.imports.staging import forget
@@ -62,6 +63,7 @@ class DryRun:
             "updated": self.plan.existing,
             "new_variables": self.plan.new_variables,
             "new_categories": self.plan.new_categories,
+            "scales": self.plan.scales,
         }
 
 
@@ -109,10 +111,12 @@ def dry_run(user: User, table: TableImport) -> DryRun:
         return DryRun(
             list(sheets), sheet, None, {}, Reading(), PeoplePlan(problems=[Problem(None, "", str(error))])
         )
+    scales = list(scales_of(table.site.study).values())
     roles = {
-        title: choices.get("roles", {}).get(title, role) for title, role in propose_roles(parsed).items()
+        title: choices.get("roles", {}).get(title, role)
+        for title, role in propose_roles(parsed, scales).items()
     }
-    reading = read_participants(parsed, roles, Answers(**choices.get("answers", {})))
+    reading = read_participants(parsed, roles, Answers(**choices.get("answers", {})), scales)
     if stored["is_legacy"]:
         reading.notes.append(
             "The file is not UTF-8, and was read as Windows-1252. Check any accented letters."

@@ -31,7 +31,7 @@ class StudySerializer(ScopedSerializer):
         model = Study
         fields = [
             "id", "slug", "name", "groups", "sites", "visit_labels", "conditions", "participant_fields",
-            "variables", "segment_table", "hip_centre", "event_method", "simulated",
+            "variables", "segment_table", "hip_centre", "event_method", "onset_method", "simulated",
         ]  # fmt: skip
 
     def get_sites(self, study: Study) -> list[str]:

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import NotFound
 
 from equipoise.accounts.models import User
 from equipoise.studies import scope
-from equipoise.studies.models import Group, Participant, Site, Study
+from equipoise.studies.models import Group, Participant, Site, Study, Visit
 from equipoise.studies.services import spelled_as
 
 
@@ -28,16 +28,26 @@ class StudyField(serializers.SlugRelatedField):
         return super().to_internal_value(serializers.CharField().run_validation(data))
 
 
-class ParticipantField(serializers.UUIDField):
+class _RowField(serializers.UUIDField):
+    model: type[Model]
+
     def to_internal_value(self, data: Any) -> Any:
-        visible = scope.rows(self.context["request"].user, Participant)
-        participant = visible.filter(pk=super().to_internal_value(data)).first()
-        if participant is None:
-            raise NotFound("You have no participant with this id.")
-        return participant
+        visible = scope.rows(self.context["request"].user, self.model)
+        row = visible.filter(pk=super().to_internal_value(data)).first()
+        if row is None:
+            raise NotFound(f"You have no {self.model._meta.verbose_name} with this id.")
+        return row
 
     def to_representation(self, value: Any) -> str:
         return str(value.pk)
+
+
+class ParticipantField(_RowField):
+    model = Participant
+
+
+class VisitField(_RowField):
+    model = Visit
 
 
 def site_named(user: User, study: Study, slug: str, field: str = "site") -> Site:

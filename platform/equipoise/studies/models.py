@@ -15,6 +15,7 @@ from equipoise_analysis.body.person import HEIGHT_RANGE_M, MASS_RANGE_KG
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.gait.settings import EVENT_METHODS
 from equipoise_analysis.gait.visit import Entries
+from equipoise_analysis.stance.settings import ONSET_METHODS
 
 LABEL_LENGTH = 60
 _ANEW = "Changing this analyses every trial again."
@@ -89,6 +90,15 @@ class Study(Record):
         default="foot-speed",
         help_text=_ANEW,
     )
+    onset_method = models.CharField(
+        "onset of the one-leg stance",
+        max_length=20,
+        choices=list(ONSET_METHODS.items()),
+        default="backward",
+        help_text=_ANEW,
+    )
+    #: What each visit should have; see assessments/protocol.py.
+    protocol = models.JSONField(default=dict, blank=True, editable=False)
     simulated = models.BooleanField(default=False, editable=False)
 
     class Meta:

@@ -16,7 +16,7 @@ from equipoise.studies.scope import Right
 #: Sent with `row`, inside the transaction, when something that analyses depend on has changed.
 inputs_changed = Signal()
 _ANALYSIS_INPUTS: dict[type[Model], tuple[str, ...]] = {
-    Study: ("segment_table", "hip_centre", "event_method"),
+    Study: ("segment_table", "hip_centre", "event_method", "onset_method"),
     Participant: ("sex",),
     Visit: ("height_m", "mass_kg"),
 }

@@ -9,6 +9,7 @@ from django.core.files.base import ContentFile
 from equipoise.trials import maps, series
 from equipoise.trials.gait_series import gait_arrays
 from equipoise.trials.models import MeanCurves, Measure, Run, SiteMap, Task, Trial
+from equipoise.trials.stance_series import stance_arrays
 from equipoise_analysis import __version__
 from equipoise_analysis.body import checks
 from equipoise_analysis.body.markers import body_markers
@@ -26,6 +27,8 @@ from equipoise_analysis.readers import MarkerRecording, Recording, markers_of
 from equipoise_analysis.readers.maps import SensorMap
 from equipoise_analysis.readers.privacy import Identifiers, scrub
 from equipoise_analysis.readers.recording import EmgChannel
+from equipoise_analysis.stance.pipeline import analyse_stance
+from equipoise_analysis.stance.settings import StanceEdits
 from equipoise_analysis.trial import TrialFile, TrialRecording, read_trial
 
 
@@ -71,6 +74,8 @@ class _Analysis:
         if self.run.pipeline == "contraction":
             self.warnings += emg.check_contraction(recording.emg)
             return series.pack(recording, None)
+        if self.run.pipeline == "stance" and (recording.sensors or not recording.markers):
+            return self._stance(recording)
         if recording.markers is None:
             if not recording.sensors and not recording.emg:
                 raise DataError(
@@ -87,14 +92,24 @@ class _Analysis:
             return series.pack(recording, skeleton)
         return self._movement(recording, static)
 
+    def _stance(self, recording: Recording) -> bytes:
+        given = self.run.parameters
+        result = analyse_stance(recording, StanceEdits.parse(given["stance"]), given["onset_method"])
+        self.details |= {
+            "analyses": ["stance"],
+            "lifted_leg": result.side,
+            "events": [asdict(e) for e in result.events],
+        }
+        self.warnings += result.warnings
+        self.measures |= result.measures
+        return series.pack(recording, None, **stance_arrays(result))
+
     def _movement(self, recording: Recording, static: MarkerRecording | None) -> bytes:
         """The run is done if either analysis is. The other's refusal becomes a finding."""
         given = self.run.parameters
         settings = Settings(
-            **{
-                name: given[name]
-                for name in ("segment_table", "hip_centre", "event_method", "treadmill", "gait")
-            },
+            **{name: given[name] for name in ("segment_table", "hip_centre", "event_method", "treadmill")},
+            gait=self.run.pipeline == "movement",
             marker_map=self.marker_map,
             edits=Edits.parse(given["edits"]),
         )

@@ -54,11 +54,13 @@ class RunSerializer(serializers.ModelSerializer):
     measures = serializers.DictField(source="measure_values", child=serializers.FloatField(), read_only=True)
     warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
 
+    edited_by = serializers.CharField(source="edited_by.username", read_only=True, default=None)
+
     class Meta:
         model = Run
         fields = [
             "id", "trial", "status", "message", "pipeline", "version", "parameters", "details", "warnings",
-            "measures", "created_at", "finished_at",
+            "measures", "edited_by", "created_at", "finished_at",
         ]  # fmt: skip
 
 
@@ -69,7 +71,7 @@ class RunFilter(filters.FilterSet):
 class RunViewSet(Results, ScopedViewSet):
     """Every analysis of your sites' trials, the superseded ones too."""
 
-    queryset = Run.objects.prefetch_related("measures")
+    queryset = Run.objects.select_related("edited_by").prefetch_related("measures")
     serializer_class = RunSerializer
     filterset_class = RunFilter
 

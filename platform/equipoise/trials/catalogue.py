@@ -1,26 +1,35 @@
 """Every measure that a pipeline declares."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from equipoise_analysis.catalogue import SIDE_CHOICES, MeasureDefinition
+from equipoise_analysis.catalogue import MeasureDefinition
 from equipoise_analysis.gait import measures as gait
 from equipoise_analysis.gait import visit
 from equipoise_analysis.momentum import cycles
 from equipoise_analysis.momentum import measures as momentum
+from equipoise_analysis.scales.standard import SCALES, measures_of
+from equipoise_analysis.stance import measures as stance
 
 #: A sided measure stands here once.
-DEFINITIONS = (*momentum.MEASURES, *gait.MEASURES, *visit.MEASURES, *cycles.MEASURES)
+DEFINITIONS = (
+    *momentum.MEASURES,
+    *gait.MEASURES,
+    *visit.MEASURES,
+    *cycles.MEASURES,
+    *stance.MEASURES,
+    *measures_of(SCALES.values()),
+)
 #: By the key under which it has a value.
 MEASURES = {
     measure.key: measure
     for definition in DEFINITIONS
-    for measure in (map(definition.on_side, SIDE_CHOICES) if definition.sided else [definition])
+    for measure in (map(definition.on_side, definition.sides) if definition.sided else [definition])
 }
 
 
-def by_construct() -> dict[str, list[MeasureDefinition]]:
+def by_construct(own: Sequence[MeasureDefinition] = ()) -> dict[str, list[MeasureDefinition]]:
     constructs: dict[str, list[MeasureDefinition]] = {}
-    for measure in DEFINITIONS:
+    for measure in (*DEFINITIONS, *own):
         constructs.setdefault(measure.construct, []).append(measure)
     return constructs
 

@@ -33,7 +33,9 @@ class Trial(Record):
     task = models.CharField(max_length=20, choices=Task.choices)
     condition = models.CharField(max_length=LABEL_LENGTH, blank=True)
     edits = models.JSONField(
-        default=dict, blank=True, help_text="Corrected events, excluded strides and labelled phases."
+        default=dict,
+        blank=True,
+        help_text="Corrected events, excluded strides, labelled phases, and a stance's instants.",
     )
     #: A hash of its files' hashes, by which a repeated upload is known.
     fingerprint = models.CharField(max_length=64, db_index=True, editable=False)
@@ -91,6 +93,8 @@ class Run(Job):
     warnings = models.JSONField(default=list)
     #: The signatures of the site maps that bear on this run, or would if they were made.
     map_signatures = models.TextField(blank=True)
+    #: Whose edit caused this run, if one did.
+    edited_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", editable=False)
     series = models.FileField(upload_to=_stored_name, blank=True)
 
     class Meta:

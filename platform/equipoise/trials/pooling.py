@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from uuid import UUID
 
 import numpy as np
 
 from equipoise.accounts.models import User
+from equipoise.assessments.services import score_values
 from equipoise.jobs.models import Status
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Visit
@@ -19,6 +21,7 @@ from equipoise_analysis.gait.measures import gait_measures
 from equipoise_analysis.gait.strides import StrideTable, pool
 from equipoise_analysis.gait.visit import Entries, visit_measures
 from equipoise_analysis.momentum.cycles import stride_measures
+from equipoise_analysis.stance import measures as stance
 
 #: The tasks whose trials bear on the measures of a whole visit.
 VISIT_TASKS = (Task.OBSTACLE, Task.TREADMILL_WALK)
@@ -40,6 +43,25 @@ def whole_visit_values(entries: dict, mass_kg: float | None, runs: Sequence[Run]
     return visit_measures(Entries.parse(entries), mass_kg, crossings, speeds)
 
 
+def stance_runs(visit: UUID, condition: str = "") -> list[Run]:
+    runs = Run.objects.filter(current_for__visit=visit, status=Status.DONE, details__has_key="lifted_leg")
+    runs = runs.filter(trial__condition__iexact=condition) if condition else runs
+    return list(runs.order_by("trial__created_at").prefetch_related("measures"))
+
+
+def best_stances(runs: Sequence[Run], affected: str) -> dict[str, Run]:
+    """For the left, the right, the most affected ("") and the least affected side."""
+    return {side: runs[at] for side, at in stance.best_trials(_legs(runs), affected).items()}
+
+
+def stance_values(runs: Sequence[Run], affected: str) -> dict[str, float]:
+    return stance.visit_measures(_legs(runs), affected)
+
+
+def _legs(runs: Sequence[Run]) -> list[tuple[str, dict[str, float]]]:
+    return [(run.details["lifted_leg"], run.measure_values()) for run in runs]
+
+
 def visit_values(visit: Visit, task: str, condition: str = "") -> tuple[dict[str, float], StrideTable]:
     """Every measure that needs no cohort, as a comparison would take it, and the pooled strides."""
     done = Run.objects.filter(current_for__visit=visit, status=Status.DONE).order_by("trial__created_at")
@@ -52,6 +74,8 @@ def visit_values(visit: Visit, task: str, condition: str = "") -> tuple[dict[str
     values = {key: fmean(found) for key, found in by_key.items() if MEASURES[key].source == "trials"}
     values |= stride_values(strides)
     values |= whole_visit_values(visit.entries, visit.mass_kg, list(done.filter(trial__task__in=VISIT_TASKS)))
+    values |= stance_values(stance_runs(visit.pk, condition), visit.participant.affected_side)
+    values |= score_values(visit.study, Visit.objects.filter(pk=visit.pk))[visit.pk]
     return with_affected(values, visit.participant.side), strides
 
 

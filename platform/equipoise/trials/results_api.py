@@ -15,6 +15,7 @@ from equipoise.api.views import Download
 from equipoise.studies import api as studies
 from equipoise.trials import gait_series, pooling, series
 from equipoise.trials.models import Run, Task
+from equipoise.trials.stance_series import stance_download
 from equipoise_analysis.gait.tables import stride_rows
 from equipoise_analysis.momentum.parts import NORMALISATIONS
 
@@ -52,10 +53,15 @@ class Results:
     def shown_run(self) -> Run:
         raise NotImplementedError
 
-    @extend_schema(parameters=[SeriesOptions], responses=_CSV, summary="Momentum over time as CSV")
+    @extend_schema(
+        parameters=[SeriesOptions], responses=_CSV, summary="Momentum, or a one-leg stance, over time as CSV"
+    )
     @action(detail=True, content_negotiation_class=Download)
     def series(self, request: Request, pk: str) -> HttpResponse:
-        return series.csv_download(self.shown_run(), **_options(SeriesOptions, request))
+        run = self.shown_run()
+        if "lifted_leg" in run.details:
+            return stance_download(run)
+        return series.csv_download(run, **_options(SeriesOptions, request))
 
     @extend_schema(responses=_CSV, summary="Joint angles over time as CSV")
     @action(detail=True, content_negotiation_class=Download)

@@ -32,7 +32,13 @@ def plan(trial: Trial) -> tuple[str, dict[str, Any]]:
     helpers = list(
         visit.trials.filter(task__in=(Task.STATIC, Task.MAX_CONTRACTION)).values_list("task", "pk")
     )
-    return "movement", {
+    is_stance = trial.task == Task.ONE_LEG_STANCE
+    own = (
+        {"stance": trial.edits.get("stance", {}), "onset_method": visit.study.onset_method}
+        if is_stance
+        else {}
+    )
+    return "stance" if is_stance else "movement", own | {
         "height_m": visit.height_m,
         "mass_kg": visit.mass_kg,
         "sex": visit.participant.sex or None,
@@ -40,8 +46,7 @@ def plan(trial: Trial) -> tuple[str, dict[str, Any]]:
         "treadmill": trial.task == Task.TREADMILL_WALK,
         "hip_centre": visit.study.hip_centre,
         "event_method": visit.study.event_method,
-        "gait": trial.task != Task.ONE_LEG_STANCE,
-        "edits": trial.edits,
+        "edits": {name: rows for name, rows in trial.edits.items() if name != "stance"},
         "static_trials": [str(pk) for task, pk in helpers if task == Task.STATIC][:_STATIC_CANDIDATES],
         "contraction_trials": [str(pk) for task, pk in helpers if task == Task.MAX_CONTRACTION],
     }

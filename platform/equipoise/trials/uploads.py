@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.files import File
@@ -20,6 +21,7 @@ from equipoise_analysis import limits
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.gait.settings import Edits
 from equipoise_analysis.readers.placements import PLACEMENTS, placement_of
+from equipoise_analysis.stance.settings import StanceEdits
 
 
 def upload_trial(
@@ -76,23 +78,36 @@ def upload_trial(
 @transaction.atomic
 def save_trial(user: User, trial: Trial) -> Trial:
     """Correct a trial's name, task or condition, or its edits."""
-    try:
-        edits = Edits.parse(trial.edits, _duration_s(trial))
-    except DataError as error:
-        raise ValidationError({"edits": str(error)}) from error
-    trial.edits = {name: list(rows) for name, rows in asdict(edits).items() if rows}
+    trial.edits = _checked_edits(trial)
     trial.condition = spelled_as(trial.condition, trial.study.conditions)
     # A run may have been added since the trial was read.
-    trial.run_id = Trial.objects.select_for_update().values_list("run", flat=True).get(pk=trial.pk)
+    trial.run_id, earlier = Trial.objects.select_for_update().values_list("run", "edits").get(pk=trial.pk)
+    last_run = trial.run_id
     scope.save(user, trial, Right.ENTER)
     refresh_below(trial.visit)
     trial.refresh_from_db()
+    if trial.edits != earlier and trial.run_id != last_run:
+        trial.runs.filter(current_for=trial).update(edited_by=user)
     return trial
 
 
-def _duration_s(trial: Trial) -> float:
+def _checked_edits(trial: Trial) -> dict[str, Any]:
+    """In one spelling, so that the same edits never cause a second run."""
     known = trial.runs.filter(details__has_key="duration_s").first()
-    return known.details["duration_s"] if known else math.inf
+    duration_s = known.details["duration_s"] if known else math.inf
+    if not isinstance(trial.edits, dict):
+        raise ValidationError({"edits": "Give any of: events, excluded, phases and stance."})
+    given = dict(trial.edits)
+    try:
+        stance = {
+            name: value
+            for name, value in asdict(StanceEdits.parse(given.pop("stance", {}), duration_s)).items()
+            if value
+        }
+        gait = {name: list(rows) for name, rows in asdict(Edits.parse(given, duration_s)).items() if rows}
+    except DataError as error:
+        raise ValidationError({"edits": str(error)}) from error
+    return gait | ({"stance": stance} if stance else {})
 
 
 def _placements(given: Sequence[str], count: int) -> list[str]:

@@ -11,7 +11,13 @@ async function startFigure(element) {
   const closed = element.closest("details:not([open])");
   if (closed) await new Promise((opened) => closed.addEventListener("toggle", opened, { once: true }));
   await draw(plot, address ? await load(address) : JSON.parse(element.querySelector("script").textContent));
+  // In a form, a click gives its time to the box that was last selected.
+  let box;
+  element.closest("form")?.addEventListener("focusin", ({ target }) => {
+    if (target.type === "number") box = target;
+  });
   plot.on("plotly_click", ({ points }) => {
+    if (box) box.value = points[0].x;
     if (points[0].customdata) location.assign(points[0].customdata);
   });
 }

@@ -6,7 +6,7 @@ document.addEventListener("submit", (event) => {
 });
 
 document.addEventListener("focusin", (event) => {
-  if (event.target.matches(".copy")) event.target.select();
+  if (event.target.matches(".copy, [data-scale] [type=text]")) event.target.select();
 });
 
 // The files under a dropped folder, each with its path.
@@ -45,4 +45,22 @@ for (const form of document.querySelectorAll("[data-upload]")) {
   window.addEventListener("pageshow", () => (progress.hidden = true));
   // Otherwise a drop that misses the zone would make the browser open the file.
   for (const kind of ["dragover", "drop"]) document.addEventListener(kind, (event) => event.preventDefault());
+}
+
+// A scale is typed straight down: one digit moves on, as do Enter and the arrow keys. After the last comes Save.
+for (const form of document.querySelectorAll("[data-scale]")) {
+  const move = (from, by) => {
+    const stops = [...form.querySelectorAll("input[type=text], button")].filter((stop) => !stop.closest("details:not([open])"));
+    stops[stops.indexOf(from) + by]?.focus();
+  };
+  form.querySelector("[autofocus]").select();
+  form.addEventListener("input", ({ target }) => {
+    if (target.matches("[data-one-key]") && /^\d$/.test(target.value)) move(target, 1);
+  });
+  form.addEventListener("keydown", (event) => {
+    const by = { Enter: 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (!by || (event.key === "Enter" && event.target.type !== "text")) return;
+    event.preventDefault();
+    move(event.target, by);
+  });
 }

@@ -1,0 +1,1 @@
+"""Clinical scales. Each is a declaration, from which its form, checks, scores and import follow."""

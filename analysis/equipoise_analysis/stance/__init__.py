@@ -1,0 +1,1 @@
+"""The instrumented one-leg stance (Bonora 2017)."""
