@@ -1,12 +1,14 @@
 """Template filters for numbers and names."""
 
 import math
+from typing import Any
 
 from django import template
 
 from equipoise.assessments.protocol import checklist
 from equipoise.comparisons.definition import label_of
 from equipoise.studies.models import Visit
+from equipoise_analysis.statistics.tables import ResultTable
 from equipoise_frontend.figures.style import group_colour
 
 register = template.Library()
@@ -46,3 +48,30 @@ def in_unit(value: float | None, unit: str) -> str:
 @register.filter
 def missing_count(visit: Visit) -> int:
     return sum(check.is_missing for check in checklist(visit))
+
+
+@register.filter
+def headings(table: ResultTable) -> list[tuple[str, bool]]:
+    return [(title, is_number) for title, (_, is_number) in zip(table.columns, cells(table)[0], strict=True)]
+
+
+@register.filter
+def cells(table: ResultTable) -> list[list[tuple[str, bool]]]:
+    """Each cell's text, and whether its column is set to the right."""
+    numeric = [
+        at > 0 and not any(isinstance(v, str) and not v.lstrip("-")[:1].isdigit() for v in column)
+        for at, column in enumerate(zip(*table.rows, strict=True))
+    ]
+    return [
+        [
+            (_cell(value, title), right)
+            for value, title, right in zip(row, table.columns, numeric, strict=True)
+        ]
+        for row in table.rows
+    ]
+
+
+def _cell(value: Any, title: str) -> str:
+    if not isinstance(value, float):
+        return "–" if value is None else str(value)
+    return p_value(value) if title.split(" ")[-1] == "p" else figures(value)

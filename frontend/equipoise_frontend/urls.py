@@ -5,6 +5,7 @@ from equipoise.studies.models import Group, Site
 from equipoise_frontend.figures import gait as figures
 from equipoise_frontend.views import (
     accounts,
+    cohort,
     comparisons,
     gait,
     imports,
@@ -77,5 +78,9 @@ urlpatterns = [
     path("studies/<slug:slug>/import/", imports.imports, name="imports"),
     path("batches/<uuid:pk>/", imports.batch, name="batch"),
     path("tables/<uuid:pk>/", imports.table, name="table-import"),
+    path("studies/<slug:slug>/cohort/", cohort.cohort, name="cohort"),
+    path("comparisons/<uuid:pk>/changes/", comparisons.changes, name="comparison-changes"),
+    path("comparisons/<uuid:pk>/report/", comparisons.report, name="comparison-report"),
+    path("comparisons/<uuid:pk>/plan/", comparisons.plan, name="comparison-plan"),
     path("comparisons/<uuid:pk>/", comparisons.comparison, name="comparison"),
 ]

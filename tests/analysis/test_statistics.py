@@ -32,13 +32,17 @@ def assert_agrees(ours, expected, where=""):
         assert ours == pytest.approx(expected, rel=1e-6, abs=1e-8 if "posthoc" in where else 0), where
 
 
-def test_every_manova_case_agrees_with_r(cli):
+def test_every_case_agrees_with_r(cli):
     folder = reference.path("reference/statistics")
-    cases = [case for case in reference.statistics_cases() if case["args"][0] == "manova"]
-    assert len(cases) == 7
+    cases = reference.statistics_cases()
+    assert len(cases) == 13
     for case in cases:
         test, table, *options = case["args"]
         assert_agrees(cli("stats", test, folder / table, *options, "--json")[1], case["expect"])
+        assert cli("stats", test, folder / table, *options)[0] == 0
+        if test == "stepwise":
+            found = cli("stats", test, folder / table, *options, "--json")[1]
+            assert list(found["predictors"]) == list(case["expect"]["predictors"])
 
 
 def test_one_outcome_gives_scipys_anova_and_tukey():

@@ -45,13 +45,35 @@ def test_from_login_to_upload_to_plot_to_manova(tmp_path, visit):
             page.get_by_label(f"Whole body, {plane} range", exact=True).check()
         for group in ("parkinson", "faller", "parkinson-freezing", "frontal-gait"):
             page.get_by_label(group, exact=True).uncheck()
+        expect(page.locator("#preview tr", has_text="stroke")).to_contain_text("n = 10")
         press(page, "Run MANOVA")
         expect(page.get_by_role("heading", name="MANOVA, n = 19")).to_be_visible()
         expect(page.get_by_role("cell", name="control − stroke")).to_have_count(2)
         expect(page.locator("[data-figure]").first.locator(".point")).to_have_count(19 + 2)
+        check_report_and_plan(page, tmp_path)
 
         follow(page, "API reference")
         expect(page.get_by_text("/api/v1/trials/", exact=False).first).to_be_visible()
+
+
+def check_report_and_plan(page, folder):
+    with page.expect_download() as download:
+        follow(page, "Report (HTML)")
+    download.value.save_as(folder / "report.html")
+    offline = page.context.browser.new_context(offline=True)
+    report = offline.new_page()
+    report.goto((folder / "report.html").as_uri())
+    expect(report.locator(".js-plotly-plot")).to_have_count(4)
+    expect(report.get_by_text("We analysed 19 participants from 3 sites")).to_be_visible()
+    offline.close()
+
+    follow(page, "Comparisons")
+    press(page, "Bonora 2017, Figures 4 to 6: one-leg stance and its validity")
+    expect(page.locator(".status.done")).to_have_count(11)
+    follow(page, "Sensors against the stopwatch")
+    expect(page.get_by_text("Limits of agreement", exact=True)).to_be_visible()
+    follow(page, "Cohort")
+    expect(page.locator("[data-figure] .point")).to_have_count(55 + 18)
 
 
 def check_gait_report(page):

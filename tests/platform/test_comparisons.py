@@ -63,7 +63,7 @@ def test_those_left_out_are_listed_with_the_reason_even_when_the_test_is_refused
     work()
     found = compare(world.investigator, covariates=["age"])
     assert found["status"] == "failed"
-    assert "two groups" in found["message"]
+    assert "nobody has all the values" in found["message"]
     assert {person["code"]: person["reason"] for person in found["left_out"]} == {
         "E1": "Not in a group",
         "E2": "None of their trials could be analysed",

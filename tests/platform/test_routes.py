@@ -18,6 +18,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from equipoise.accounts import tokens
 from equipoise.accounts.models import User
 from equipoise.assessments.models import Assessment, OwnScale
+from equipoise.comparisons.models import Comparison
 from equipoise.comparisons.services import start_comparison
 from equipoise.imports import batches, staging, tables
 from equipoise.imports.models import Batch
@@ -69,6 +70,7 @@ def private(world):
     start_comparison(
         world.investigator, world.study, "manova", name=SECRET, measures=["momentum_range_frontal"]
     )
+    Comparison.objects.update(plan="bonora", plan_run=UUID(int=1))
     files = [ContentFile(b"", f"{SECRET}01.c3d")]
     draft, confirmed = (staging.stage_files(world.north_coordinator, world.north, files) for _ in range(2))
     batches.confirm(world.north_coordinator, confirmed)
@@ -76,6 +78,13 @@ def private(world):
     maps.save_map(world.north_coordinator, world.north, "markers", {SECRET: "c7"})
     stance = upload(world.north_coordinator, person, stance_file(), "one-leg-stance", visit=SECRET)
     work()
+    result = {"n": 0, "h": 1.0, "df": 1, "p": 0.5, "groups": {}, "posthoc": [], "warnings": [SECRET]}
+    context = {
+        "versions": {"numpy": "", "scipy": ""},
+        "settings": {},
+        "site_effects": {"momentum_range_frontal": []},
+    }
+    Comparison.objects.update(test="kruskal", status="done", result=result, context=context)
     tokens.issue(world.north_coordinator, SECRET)
     other = Study.objects.create(slug="other", name=SECRET)
     Group.objects.create(study=other, name=SECRET)

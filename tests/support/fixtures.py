@@ -41,7 +41,7 @@ def world(db):
     ):
         users[name] = User.objects.create_user(name, password="a long password")
         Membership.objects.create(study=study, user=users[name], role=role, site=site)
-    person = Participant.objects.create(site=north, code="N01", group=control, sex="F")
+    person = Participant.objects.create(site=north, code="N01", group=control, sex="F", drawn_side="right")
     return SimpleNamespace(
         study=study, north=north, east=east, control=control, stroke=stroke, person=person, **users
     )
@@ -94,7 +94,9 @@ def enrol(world, per_group=3):
         for group in (world.control, world.stroke):
             for _ in range(per_group):
                 seed = len(people) + 1
-                people.append(Participant.objects.create(site=site, group=group, code=f"P{seed:02}"))
+                people.append(
+                    Participant.objects.create(site=site, group=group, code=f"P{seed:02}", drawn_side="right")
+                )
                 upload(world.manager, people[-1], walk_file(seed, group.name), age_years=50 + seed * 7 % 20)
     work()
     return people

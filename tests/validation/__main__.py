@@ -1,5 +1,5 @@
-from tests.validation import gait, momentum, stance
+from tests.validation import gait, momentum, stance, statistics
 from tests.validation.pages import catalogue, fill
 
 fill("measures.md", {"catalogue": catalogue()})
-fill("validation.md", momentum.tables() | gait.tables() | stance.tables())
+fill("validation.md", momentum.tables() | gait.tables() | stance.tables() | statistics.tables())

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
+from equipoise_analysis.statistics.effects import Interval, eta_sq_interval
 from equipoise_analysis.statistics.linear_model import LinearModel
 
 
@@ -16,6 +17,7 @@ class Anova:
     df2: int
     p: float
     partial_eta_sq: float
+    partial_eta_sq_ci: Interval
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,16 @@ def anovas(model: LinearModel, term: str) -> list[Anova]:
     for effect, error in zip(np.diag(hypothesis).tolist(), np.diag(model.error).tolist(), strict=True):
         f = (effect / df1) / (error / model.residual_df)
         p = float(stats.f.sf(f, df1, model.residual_df))
-        results.append(Anova(f, df1, model.residual_df, p, effect / (effect + error)))
+        results.append(
+            Anova(
+                f,
+                df1,
+                model.residual_df,
+                p,
+                effect / (effect + error),
+                eta_sq_interval(f, df1, model.residual_df),
+            )
+        )
     return results
 
 

@@ -51,6 +51,7 @@ class LinearModel:
     unscaled_covariance: Floats
     residuals: Floats
     residual_df: int
+    design: Floats
 
     @property
     def error(self) -> Floats:
@@ -75,13 +76,13 @@ class LinearModel:
         return weights @ self.coefficients, np.sqrt(variance * (weights @ self.unscaled_covariance @ weights))
 
 
-def fit(sample: Sample, interaction: bool = False) -> LinearModel:
-    """Fit a complete sample, or say why it cannot be done."""
+def design_of(sample: Sample, interaction: bool = False) -> tuple[Floats, dict[str, slice], tuple[str, ...]]:
+    """The design, each term's columns in it, and the groups."""
     _check_names(sample, interaction)
-    levels = _group_levels(sample)
+    levels = group_levels(sample)
     blocks = {sample.group_name: _contrasts(sample.groups, levels)}
     for name, values in sample.covariates.items():
-        _require_variation(name, values)
+        require_variation(name, values)
         blocks[name] = ((values - values.mean()) / values.std())[:, None]
     for name, labels in sample.factors.items():
         if len(set(labels)) < 2:
@@ -93,11 +94,12 @@ def fit(sample: Sample, interaction: bool = False) -> LinearModel:
         blocks[f"{sample.group_name}:{name}"] = product.reshape(len(product), -1)
 
     design, terms = np.ones((len(sample.groups), 1)), {}
-    needed = 1 + sum(block.shape[1] for block in blocks.values()) + len(sample.outcomes)
+    needed = 1 + sum(block.shape[1] for block in blocks.values()) + max(len(sample.outcomes), 1)
     if len(design) < needed:
         raise DataError(
             f"There are too few participants: {len(design)} have all values, and this model with "
-            f"{len(sample.outcomes)} outcomes needs at least {needed}. Choose fewer outcomes or terms."
+            f"{max(len(sample.outcomes), 1)} outcomes needs at least {needed}. Choose fewer outcomes or "
+            "terms."
         )
     for name, block in blocks.items():
         terms[name] = slice(design.shape[1], design.shape[1] + block.shape[1])
@@ -107,16 +109,39 @@ def fit(sample: Sample, interaction: bool = False) -> LinearModel:
                 f"The effect of {name} cannot be separated from {' and '.join(list(terms)[:-1])}: "
                 f"the one follows from the other in these data. Leave {name} out."
             )
+    return design, terms, levels
+
+
+def fit(sample: Sample, interaction: bool = False) -> LinearModel:
+    """Fit a complete sample, or say why it cannot be done."""
+    if not sample.outcomes:
+        raise DataError("Choose at least one outcome.")
+    design, terms, levels = design_of(sample, interaction)
     for name, values in sample.outcomes.items():
-        _require_variation(name, values)
+        require_variation(name, values)
     outcomes = np.column_stack(list(sample.outcomes.values()))
     solver = np.linalg.pinv(design)
     coefficients = solver @ outcomes
     residuals = outcomes - design @ coefficients
-    _require_independent(list(sample.outcomes), outcomes, residuals)
+    require_independent(list(sample.outcomes), outcomes, residuals)
     return LinearModel(
-        levels, terms, coefficients, solver @ solver.T, residuals, len(design) - design.shape[1]
+        levels, terms, coefficients, solver @ solver.T, residuals, len(design) - design.shape[1], design
     )
+
+
+def dropped_rows(before: int, after: int) -> list[str]:
+    return [f"Rows left out because they lack a value: {before - after}."] * (before > after)
+
+
+def complete_rows(columns: Mapping[str, Floats], least: int) -> tuple[Floats, list[str]]:
+    """Shape (participants with every value, columns), and a warning about the others."""
+    values = np.column_stack(list(columns.values()))
+    kept = values[np.isfinite(values).all(axis=1)]
+    if len(kept) < least:
+        raise DataError(
+            f"There are too few participants: {len(kept)} have all values, and this needs at least {least}."
+        )
+    return kept, dropped_rows(len(values), len(kept))
 
 
 def empty_cells(sample: Sample, factor: str) -> list[str]:
@@ -132,8 +157,6 @@ def _contrasts(labels: Sequence[str | None], levels: Sequence[str]) -> Floats:
 
 
 def _check_names(sample: Sample, interaction: bool) -> None:
-    if not sample.outcomes:
-        raise DataError("Choose at least one outcome.")
     names = Counter([sample.group_name, *sample.outcomes, *sample.covariates, *sample.factors])
     if twice := [name for name, count in names.items() if count > 1]:
         raise DataError(f"{twice[0]} has two roles in the model. Keep one.")
@@ -141,7 +164,7 @@ def _check_names(sample: Sample, interaction: bool) -> None:
         raise DataError("An interaction needs a factor, such as the site.")
 
 
-def _group_levels(sample: Sample) -> tuple[str, ...]:
+def group_levels(sample: Sample) -> tuple[str, ...]:
     counts = Counter(map(str, sample.groups))
     if len(counts) < 2:
         found = f"only “{next(iter(counts))}” has" if counts else "none has"
@@ -162,12 +185,12 @@ def _require_full_cells(sample: Sample, factor: str) -> None:
         )
 
 
-def _require_variation(name: str, values: Floats) -> None:
+def require_variation(name: str, values: Floats) -> None:
     if np.ptp(values) <= 1e-12 * np.abs(values).max():
         raise DataError(f"{name} is constant: everyone has the same value. Leave it out.")
 
 
-def _require_independent(names: list[str], outcomes: Floats, residuals: Floats) -> None:
+def require_independent(names: list[str], outcomes: Floats, residuals: Floats) -> None:
     spread = np.linalg.norm(residuals, axis=0)
     explained = spread < _COLLINEAR * np.linalg.norm(outcomes - outcomes.mean(axis=0), axis=0)
     if explained.any():

@@ -7,11 +7,14 @@ import numpy as np
 from scipy import linalg, stats
 
 from equipoise_analysis.arrays import Floats
+from equipoise_analysis.statistics.effects import Interval, eta_sq_interval
 from equipoise_analysis.statistics.follow_ups import Anova, Pair, anovas, tukey_pairs
-from equipoise_analysis.statistics.linear_model import LinearModel, Sample, empty_cells, fit
+from equipoise_analysis.statistics.linear_model import LinearModel, Sample, dropped_rows, empty_cells, fit
+from equipoise_analysis.statistics.permutation import pillai_p
 
 #: Box's M is very sensitive, so it is judged at this level by convention.
 _BOX_M_ALPHA = 0.001
+_SMALL_SAMPLE = 60
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class MultivariateTest:
     df2: int
     p: float
     partial_eta_sq: float
+    #: Approximate, as it rests on the approximate F.
+    partial_eta_sq_ci: Interval
     wilks: float
     hotelling_lawley: float
     roy: float
@@ -49,6 +54,8 @@ class ManovaResult:
     terms: Mapping[str, MultivariateTest]
     #: None if a group's covariance matrix is singular.
     box_m: BoxM | None
+    #: Of the group term, in a small sample.
+    permutation_p: float | None
     anova: Mapping[str, Anova]
     posthoc: Mapping[str, list[Pair]]
     groups: Mapping[str, GroupSummary]
@@ -65,12 +72,15 @@ def manova(sample: Sample, interaction: bool = False) -> ManovaResult:
     box = box_m(list(by_group.values()))
     return ManovaResult(
         n=len(outcomes),
-        terms={term: _multivariate_test(model, term) for term in model.terms},
+        terms={term: multivariate_test(model, term) for term in model.terms},
         box_m=box,
+        permutation_p=pillai_p(model.design, model.terms[sample.group_name], outcomes)
+        if len(outcomes) <= _SMALL_SAMPLE
+        else None,
         anova=dict(zip(names, anovas(model, sample.group_name), strict=True)),
         posthoc=dict(zip(names, tukey_pairs(model), strict=True)),
         groups={level: _summary(names, rows) for level, rows in by_group.items()},
-        warnings=_warnings(complete, len(sample.groups) - len(outcomes), box),
+        warnings=_warnings(complete, dropped_rows(len(sample.groups), len(outcomes)), box),
     )
 
 
@@ -103,14 +113,25 @@ def box_m(groups: list[Floats]) -> BoxM | None:
     return BoxM(chi2, chi2_df, float(stats.chi2.sf(chi2, chi2_df)))
 
 
-def _multivariate_test(model: LinearModel, term: str) -> MultivariateTest:
+def multivariate_test(model: LinearModel, term: str) -> MultivariateTest:
     hypothesis, term_df = model.hypothesis(term)
     scale = np.outer(*[np.sqrt(np.diag(model.error))] * 2)
     roots = linalg.eigvalsh(hypothesis / scale, model.error / scale)[-term_df:].clip(0)
     pillai = float((roots / (1 + roots)).sum())
     f, df1, df2, eta_sq = pillai_test(pillai, len(scale), term_df, model.residual_df)
     p, wilks = float(stats.f.sf(f, df1, df2)), float(np.prod(1 / (1 + roots)))
-    return MultivariateTest(pillai, f, df1, df2, p, eta_sq, wilks, float(roots.sum()), float(roots.max()))
+    return MultivariateTest(
+        pillai,
+        f,
+        df1,
+        df2,
+        p,
+        eta_sq,
+        eta_sq_interval(f, df1, df2),
+        wilks,
+        float(roots.sum()),
+        float(roots.max()),
+    )
 
 
 def _summary(names: list[str], rows: Floats) -> GroupSummary:
@@ -121,8 +142,8 @@ def _summary(names: list[str], rows: Floats) -> GroupSummary:
     return GroupSummary(len(rows), mean, sd)
 
 
-def _warnings(sample: Sample, dropped: int, box: BoxM | None) -> list[str]:
-    warnings = [f"Rows left out because they lack a value: {dropped}."] if dropped else []
+def _warnings(sample: Sample, dropped: list[str], box: BoxM | None) -> list[str]:
+    warnings = list(dropped)
     if box is None:
         warnings.append(
             "Box's M could not be computed: a group is too small or too uniform for so many outcomes."

@@ -1,5 +1,6 @@
 """Principal components of waveforms, kept by parallel analysis (Horn 1965)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,3 +39,34 @@ def principal_components(waveforms: Floats, seed: int = 0) -> Components:
     )
     signs = np.where(shapes[:kept].sum(axis=1, keepdims=True) < 0, -1, 1)
     return Components(waveforms.mean(axis=0), signs * shapes[:kept], 100 * shares[:kept])
+
+
+@dataclass(frozen=True)
+class ComponentsResult:
+    #: People, and all their waveforms.
+    n: int
+    waveforms: int
+    mean: list[float]
+    #: Each has explained_pct, its shape, the waveforms at the 5th ("low") and 95th ("high") percentile of its
+    #: scores alone (Brandon 2013), and each person's mean score.
+    components: list[dict]
+    warnings: list[str]
+
+
+def waveform_components(people: Sequence[Floats]) -> ComponentsResult:
+    """Fitted on all waveforms of all people."""
+    everything = np.concatenate(people) if len(people) else np.zeros((0, 1))
+    found = principal_components(everything)
+    means = np.array([found.scores(own).mean(axis=0) for own in people])
+    components = [
+        {"explained_pct": float(share), "shape": shape.tolist(), "scores": own.tolist()}
+        | {
+            end: (found.mean + np.percentile(scores, at) * shape).tolist()
+            for end, at in (("low", 5), ("high", 95))
+        }
+        for share, shape, scores, own in zip(
+            found.explained_pct, found.shapes, found.scores(everything).T, means.T, strict=True
+        )
+    ]
+    warnings = [] if components else ["No component explains more than random data would."]
+    return ComponentsResult(len(people), len(everything), found.mean.tolist(), components, warnings)

@@ -8,7 +8,7 @@ import numpy as np
 from equipoise_analysis.arrays import Floats
 from equipoise_frontend.figures.style import Figure, axis, layout, numbers
 
-_ROW_PX, _GAP_PX, _GAP_SHARE = 175, 72, 0.065
+_GAP_SHARE = 0.075
 
 
 @dataclass
@@ -19,6 +19,7 @@ class Panel:
     traces: list[dict[str, Any]] = field(default_factory=list)
     #: Dashed upright lines: where, and their colour.
     marks: list[tuple[float, str]] = field(default_factory=list)
+    shaded: list[tuple[float, float]] = field(default_factory=list)
 
     def line(self, x: Floats, y: Floats, name: str, colour: str, width: float = 2, **more: Any) -> None:
         style = {"mode": "lines", "line": {"color": colour, "width": width}, "hovertemplate": "%{y:.3g}"}
@@ -52,9 +53,9 @@ def percent_axis(of: str = "stride") -> dict[str, Any]:
     return axis(f"% of {of}", range=[0, 100], dtick=20, zeroline=False)
 
 
-def grid(panels: list[Panel], columns: int, simulated: bool) -> Figure:
+def grid(panels: list[Panel], columns: int, simulated: bool, row_px: int = 175, gap_px: int = 72) -> Figure:
     rows = -(-len(panels) // columns)
-    height = rows * (_ROW_PX + _GAP_PX) - _GAP_PX
+    height = rows * (row_px + gap_px) - gap_px
     frame = layout(
         height + 110, simulated, shapes=[], hovermode="closest", margin={"l": 56, "r": 12, "t": 60, "b": 50}
     )
@@ -62,11 +63,11 @@ def grid(panels: list[Panel], columns: int, simulated: bool) -> Figure:
     traces, listed, width = [], set(), (1 - _GAP_SHARE * (columns - 1)) / columns
     for number, panel in enumerate(panels):
         row, column = divmod(number, columns)
-        left, top = column * (width + _GAP_SHARE), 1 - row * (_ROW_PX + _GAP_PX) / height
+        left, top = column * (width + _GAP_SHARE), 1 - row * (row_px + gap_px) / height
         suffix = str(number + 1) if number else ""
         x, y = f"x{suffix}", f"y{suffix}"
         frame[f"xaxis{suffix}"] = panel.x | {"domain": [left, min(left + width, 1)], "anchor": y}
-        frame[f"yaxis{suffix}"] = panel.y | {"domain": [max(top - _ROW_PX / height, 0), top], "anchor": x}
+        frame[f"yaxis{suffix}"] = panel.y | {"domain": [max(top - row_px / height, 0), top], "anchor": x}
         place = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0.5, "showarrow": False}
         frame["annotations"].append(place | {"text": f"<b>{panel.title}</b>", "y": 1, "yanchor": "bottom"})
         for at, colour in panel.marks:
@@ -82,6 +83,19 @@ def grid(panels: list[Panel], columns: int, simulated: bool) -> Figure:
                     "y1": 1,
                     "line": dashes,
                 }
+            )
+        for first, last in panel.shaded:
+            box = {
+                "type": "rect",
+                "xref": x,
+                "yref": f"{y} domain",
+                "x0": first,
+                "x1": last,
+                "y0": 0,
+                "y1": 1,
+            }
+            frame["shapes"].append(
+                box | {"fillcolor": "rgba(28, 38, 48, 0.08)", "line": {"width": 0}, "layer": "below"}
             )
         for trace in panel.traces:
             is_first = trace.get("showlegend", True) and trace["name"] not in listed

@@ -9,41 +9,72 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from equipoise.api.views import Download, ScopedViewSet
-from equipoise.comparisons import services
-from equipoise.comparisons.models import Comparison, Test
+from equipoise.comparisons import exports, services
+from equipoise.comparisons.definition import CURVES
+from equipoise.comparisons.methods import methods_text
+from equipoise.comparisons.models import TESTS, Comparison
+from equipoise.comparisons.plans import CONSTRUCTS, PLANS
 from equipoise.studies.api import InStudy
 from equipoise.studies.fields import StudyField, group_named, site_named
 from equipoise.studies.scope import Right
 from equipoise.trials.models import Task
+from equipoise_analysis.catalogue import SIDE_CHOICES
+from equipoise_analysis.statistics.kinds import TRANSFORMS
+
+_CSV: Any = {(200, "text/csv"): OpenApiTypes.STR}
+_FILE: Any = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 
 
 def _names(meaning: str, **options: Any) -> serializers.ListField:
     return serializers.ListField(child=serializers.CharField(), help_text=meaning, **options)
 
 
-class NewComparisonSerializer(serializers.Serializer):
+def _text(meaning: str) -> serializers.CharField:
+    return serializers.CharField(required=False, allow_blank=True, max_length=200, help_text=meaning)
+
+
+class PeopleSerializer(serializers.Serializer):
     study = StudyField()
-    test = serializers.ChoiceField(Test.choices)
-    name = serializers.CharField(max_length=120, required=False, allow_blank=True)
-    measures = _names("Keys from the catalogue, or “var.” and the name of a study variable.")
     groups = _names("Group names; all if left out.", default=list)
     sites = _names("Short names; all of yours if left out.", default=list)
     task = serializers.ChoiceField(Task.choices, required=False, help_text="“walk” if left out.")
-    visit = serializers.CharField(
-        required=False, allow_blank=True, help_text="Each person's first if left out."
-    )
-    condition = serializers.CharField(
-        required=False, allow_blank=True, help_text="All are pooled if left out."
-    )
-    covariates = _names("age, height_m, mass_kg or a measure's key.", required=False)
-    factors = _names("site, sex, or “var.” and the name of a category.", required=False)
-    interaction = serializers.BooleanField(required=False, help_text="Add group × factor terms.")
+    visit = _text("Each person's first if left out.")
+    condition = _text("All are pooled if left out.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         user, study = self.context["request"].user, attrs["study"]
         attrs["sites"] = [site_named(user, study, slug, "sites") for slug in attrs["sites"]]
         attrs["groups"] = [group_named(study, name, "groups") for name in attrs["groups"]]
         return attrs
+
+
+class NewPlanSerializer(PeopleSerializer):
+    plan = serializers.ChoiceField(list(PLANS.items()))
+
+
+class NewComparisonSerializer(PeopleSerializer):
+    test = serializers.ChoiceField(TESTS)
+    name = serializers.CharField(max_length=120, required=False, allow_blank=True)
+    measures = _names(
+        "Keys from the catalogue, or “var.” and the name of a study variable. A regression's predictors.",
+        required=False,
+    )
+    construct = serializers.ChoiceField(list(CONSTRUCTS), required=False, help_text="Adds its measures.")
+    side = serializers.ChoiceField(SIDE_CHOICES, required=False, help_text="Of a construct or a curve.")
+    group_by = _text(
+        "site, sex, medication, obstacle_multiple_contacts or a category; the study group if left out."
+    )
+    covariates = _names("age, height_m, mass_kg or a measure's key.", required=False)
+    factors = _names("site, sex, or “var.” and the name of a category.", required=False)
+    interaction = serializers.BooleanField(required=False, help_text="Add group × factor terms.")
+    transform = serializers.ChoiceField(list(TRANSFORMS.items()), required=False, help_text="For ancova.")
+    outcome = _text("For stepwise.")
+    curve = serializers.ChoiceField(list(CURVES), required=False, help_text="For curves and pca.")
+    second_visit = _text("For paired.")
+    second_condition = _text("For paired.")
+    factor_count = serializers.IntegerField(
+        min_value=1, max_value=20, required=False, help_text="By parallel analysis if left out."
+    )
 
 
 class ComparisonSummarySerializer(serializers.ModelSerializer):
@@ -55,13 +86,25 @@ class ComparisonSummarySerializer(serializers.ModelSerializer):
         model = Comparison
         fields = [
             "id", "study", "name", "test", "measures", "sites", "definition", "status", "message", "version",
-            "created_at",
+            "plan", "plan_run", "created_at",
         ]  # fmt: skip
 
 
 class ComparisonSerializer(ComparisonSummarySerializer):
+    methods = serializers.SerializerMethodField()
+
+    def get_methods(self, comparison: Comparison) -> str | None:
+        return methods_text(comparison) if comparison.result else None
+
     class Meta(ComparisonSummarySerializer.Meta):
-        fields = [*ComparisonSummarySerializer.Meta.fields, "result", "rows", "left_out"]
+        fields = [
+            *ComparisonSummarySerializer.Meta.fields,
+            "result",
+            "rows",
+            "left_out",
+            "context",
+            "methods",
+        ]
 
 
 class ComparisonViewSet(ScopedViewSet):
@@ -77,13 +120,53 @@ class ComparisonViewSet(ScopedViewSet):
     @extend_schema(request=NewComparisonSerializer, responses={201: ComparisonSerializer})
     def create(self, request: Request) -> Response:
         """Start a comparison. It answers at once, and a worker fills in the result."""
-        asked = NewComparisonSerializer(data=request.data, context=self.get_serializer_context())
-        asked.is_valid(raise_exception=True)
-        comparison = services.start_comparison(self.user, **asked.validated_data)
+        comparison = services.start_comparison(self.user, **self._asked(NewComparisonSerializer))
         return Response(self.get_serializer(comparison).data, status.HTTP_201_CREATED)
 
-    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    @extend_schema(request=NewComparisonSerializer, responses=OpenApiTypes.OBJECT)
+    @action(detail=False, methods=["post"])
+    def preview(self, request: Request) -> Response:
+        """The n of each group, and how many each reason leaves out. Nothing is stored."""
+        return Response(services.preview(self.user, **self._asked(NewComparisonSerializer)))
+
+    @extend_schema(request=NewPlanSerializer, responses={201: OpenApiTypes.OBJECT})
+    @action(detail=False, methods=["post"])
+    def plans(self, request: Request) -> Response:
+        """Start all the comparisons of a paper's table or figure. Answers with their `ids`."""
+        started = services.start_plan(self.user, **self._asked(NewPlanSerializer))
+        return Response({"ids": [comparison.pk for comparison in started]}, status.HTTP_201_CREATED)
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(detail=True)
+    def changes(self, request: Request, pk: str) -> Response:
+        """The codes of those who would be `added`, `dropped` or `changed` if it were run today."""
+        return Response(services.changes(self.user, self.get_object()))
+
+    @extend_schema(responses=_CSV)
     @action(detail=True, content_negotiation_class=Download)
     def data(self, request: Request, pk: str) -> HttpResponse:
         """The rows that went in, as CSV."""
-        return services.data_download(self.get_object())
+        return exports.download(self.get_object(), "data")
+
+    @extend_schema(responses=_CSV)
+    @action(detail=True, content_negotiation_class=Download)
+    def tables(self, request: Request, pk: str) -> HttpResponse:
+        """The result's tables, as CSV."""
+        return exports.download(self.get_object(), "tables")
+
+    @extend_schema(responses=_FILE)
+    @action(detail=True, content_negotiation_class=Download)
+    def workbook(self, request: Request, pk: str) -> HttpResponse:
+        """The tables, data, exclusions and methods, as XLSX."""
+        return exports.download(self.get_object(), "workbook")
+
+    @extend_schema(responses=_FILE)
+    @action(detail=True, content_negotiation_class=Download)
+    def script(self, request: Request, pk: str) -> HttpResponse:
+        """The data with an R script that repeats the comparison, as ZIP."""
+        return exports.download(self.get_object(), "script")
+
+    def _asked(self, kind: type[PeopleSerializer]) -> dict[str, Any]:
+        asked = kind(data=self.request.data, context=self.get_serializer_context())
+        asked.is_valid(raise_exception=True)
+        return asked.validated_data

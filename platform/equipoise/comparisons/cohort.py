@@ -1,18 +1,21 @@
 """Reduce trials to one row for each participant."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from equipoise.accounts.models import User
 from equipoise.assessments.services import score_values
 from equipoise.comparisons import components
 from equipoise.comparisons.definition import (
+    CONTACTS,
     COVARIATES,
+    SECOND,
     VARIABLE,
     Definition,
     is_measure,
@@ -28,40 +31,75 @@ from equipoise.trials.catalogue import with_affected
 from equipoise.trials.models import Measure, Run, Trial
 
 _Fields = dict[str, Any]
+_PERSON = ("participant", "code", "site", "group", "sex")
 
 
 @dataclass
 class Cohort:
     rows: list[_Fields] = field(default_factory=list)
     left_out: list[_Fields] = field(default_factory=list)
+    #: The keys for which anyone has a value.
+    seen: set[str] = field(default_factory=set)
 
 
-def gather(user: User, study: Study, sites: QuerySet[Site], definition: Definition) -> Cohort:
+def gather(user: User, study: Study, sites: Iterable[Site], test: str, definition: Definition) -> Cohort:
     """A participant's values come from one visit: the mean of its trials, or its strides pooled.
 
-    The value of a measure that is fitted on the cohort is still the person's waveforms.
+    The value of a curve, or of a measure that is fitted on the cohort, is still the person's waveforms.
     """
     everyone = scope.rows(user, Participant.objects.filter(site__in=sites), Right.COMPARE)
-    people = everyone.filter(group__in=[UUID(pk) for pk in definition.groups]) | everyone.filter(group=None)
-    keys = [key for key in (*definition.measures, *definition.covariates) if is_measure(key)]
+    people = everyone.filter(Q(group__in=[UUID(pk) for pk in definition.groups]) | Q(group=None))
+    cohort = _gather(people.order_by("code", "pk"), study, definition)
+    if test != "paired":
+        return cohort
+    other = replace(
+        definition,
+        visit=definition.second_visit or definition.visit,
+        condition=definition.second_condition or definition.condition,
+    )
+    seconds, both = {row["participant"]: row for row in _gather(people, study, other).rows}, []
+    for row in cohort.rows:
+        second, key = seconds.get(row["participant"]), definition.measures[0]
+        if second and (definition.second_visit or second["visit"] == row["visit"]):
+            runs = {name: row[name] + second[name] for name in ("trials", "runs")}
+            both.append(row | runs | {"values": row["values"] | {key + SECOND: second["values"][key]}})
+        else:
+            cohort.left_out.append(
+                {name: row[name] for name in _PERSON}
+                | {"reason": "No value for the second visit or condition"}
+            )
+    return replace(cohort, rows=both)
+
+
+def _gather(people: QuerySet[Participant], study: Study, definition: Definition) -> Cohort:
+    keys = [
+        key for key in (*definition.outcomes, *definition.covariates, definition.group_by) if is_measure(key)
+    ]
     visits = _visits(people, study, definition, keys)
     # A covariate alone must not make a visit the one that counts.
-    deciding = set(keys) & set(definition.measures) or set(keys)
+    deciding = set(keys) & set(definition.outcomes) or set(keys)
+    needs_trials = any(measure_of(key).source in ("trials", "strides", "cohort", "curve") for key in deciding)
     cohort = Cohort()
     for pk, code, site, group, sex, extra, affected, drawn in people.values_list(
         "pk", "code", "site__slug", "group__name", "sex", "extra", "affected_side", "drawn_side"
     ):
-        person = {"participant": str(pk), "code": code, "site": site, "group": group, "sex": sex or None}
-        measured = (_measured(visit, keys, definition.condition, affected, drawn) for visit in visits[pk])
+        person: _Fields = dict(zip(_PERSON, (str(pk), code, site, group, sex or None), strict=True))
+        measured = (_measured(visit, keys, definition, affected, drawn) for visit in visits[pk])
         usable = next((visit for visit in measured if not keys or visit["values"].keys() & deciding), {})
-        row = person | _reduce(person, extra, usable, definition)
-        needs_trials = any(measure_of(key).source in ("trials", "strides", "cohort") for key in keys)
+        # Without one, the first visit still tells which values are missing and which are not.
+        shown = usable or next(
+            (_measured(visit, keys, definition, affected, drawn) for visit in visits[pk]), {}
+        )
+        row: _Fields = person | _reduce(person, extra, shown, definition) | {"side": affected or drawn}
+        cohort.seen |= {key for key, value in row["values"].items() if value is not None}
         if reason := _reason(
             row, visits[pk], visits[pk] if needs_trials and not usable else None, definition
         ):
             cohort.left_out.append(person | {"reason": reason})
         else:
-            cohort.rows.append(row)
+            cohort.rows.append(
+                row | ({"group": row["values"][definition.group_by]} if definition.group_by else {})
+            )
     return cohort
 
 
@@ -89,7 +127,13 @@ def _visits(
     scores = score_values(study, visits) if any(measure_of(key).source == "scale" for key in keys) else {}
     order = {label: place for place, label in enumerate(study.visit_labels)}
     found = visits.values(
-        "pk", "participant", "label", "extra", "entries", *(name for _, name in COVARIATES.values())
+        "pk",
+        "participant",
+        "label",
+        "extra",
+        "entries",
+        "medication",
+        *(name for _, name in COVARIATES.values()),
     )
     by_person = defaultdict(list)
     for row in sorted(found, key=lambda row: order.get(row["label"], len(order))):
@@ -99,7 +143,7 @@ def _visits(
     return by_person
 
 
-def _measured(visit: _Fields, keys: list[str], condition: str, affected: str, drawn: str) -> _Fields:
+def _measured(visit: _Fields, keys: list[str], definition: Definition, affected: str, drawn: str) -> _Fields:
     """The visit with its "values" for these keys, and the trials and runs that were "used" for them."""
     sources, trials = {measure_of(key).source for key in keys}, visit["trials"]
     side = affected or drawn
@@ -110,7 +154,7 @@ def _measured(visit: _Fields, keys: list[str], condition: str, affected: str, dr
         if (present := [t["values"][key] for t in trials if key in t["values"]])
     }
     done, runs = Run.objects.filter(status=Status.DONE).order_by("trial__created_at"), []
-    if sources & {"strides", "cohort"}:
+    if sources & {"strides", "cohort", "curve"}:
         runs += [run for run in done.filter(pk__in=[trial["run"] for trial in trials]) if run.has_gait]
         strides = pooling.pooled_strides(runs)
         values |= pooling.stride_values(strides)
@@ -119,12 +163,16 @@ def _measured(visit: _Fields, keys: list[str], condition: str, affected: str, dr
             for key in keys
             if measure_of(key).source == "cohort"
         }
+        if definition.curve:
+            values[definition.outcomes[0]] = components.curves(
+                definition.curve, strides, side if definition.side == "affected" else definition.side
+            )
     if "visit" in sources:
         others = list(done.filter(current_for__visit=visit["pk"], trial__task__in=pooling.VISIT_TASKS))
         values |= pooling.whole_visit_values(visit["entries"], visit["mass_kg"], others)
         runs += others
     if "stance" in sources:
-        stances = pooling.stance_runs(visit["pk"], condition)
+        stances = pooling.stance_runs(visit["pk"], definition.condition)
         values |= pooling.stance_values(stances, affected)
         runs += pooling.best_stances(stances, affected).values()
     values |= visit["scores"]
@@ -135,9 +183,20 @@ def _measured(visit: _Fields, keys: list[str], condition: str, affected: str, dr
 
 def _reduce(person: _Fields, extra: _Fields, visit: _Fields, definition: Definition) -> _Fields:
     entered = {VARIABLE + name: value for name, value in (extra | visit.get("extra", {})).items()}
-    values: dict[str, Any] = {key: person.get(key, entered.get(key)) for key in definition.factors}
+    contacts = visit.get("values", {}).get(CONTACTS)
+    categories = (
+        entered
+        | person
+        | {
+            "medication": visit.get("medication") or None,
+            CONTACTS: {0: "one or none", 1: "multiple"}.get(contacts),
+        }
+    )
+    values: dict[str, Any] = {
+        key: categories.get(key) for key in filter(None, (*definition.factors, definition.group_by))
+    }
     values = {key: value if value is None else str(value) for key, value in values.items()}
-    for key in (*definition.measures, *definition.covariates):
+    for key in (*definition.outcomes, *definition.covariates):
         if key in COVARIATES:
             values[key] = visit.get(COVARIATES[key][1])
         elif is_measure(key):
@@ -157,7 +216,7 @@ def _reason(
     row: _Fields, visits: list[_Fields], fruitless_visits: list[_Fields] | None, definition: Definition
 ) -> str | None:
     """Why a participant cannot be included, if they cannot."""
-    if row["group"] is None:
+    if row["group"] is None and not definition.ungrouped:
         return "Not in a group"
     if fruitless_visits is not None:
         statuses = {trial["status"] for visit in fruitless_visits for trial in visit["trials"]}

@@ -1,4 +1,4 @@
-"""Scores on the principal components of toe height, which depend on who is compared."""
+"""People's waveforms, and their scores on components of toe height, which depend on who is compared."""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ import numpy as np
 from equipoise.comparisons.definition import label_of
 from equipoise_analysis.arrays import Floats
 from equipoise_analysis.errors import DataError
+from equipoise_analysis.gait.names import MIRRORED
 from equipoise_analysis.gait.strides import StrideTable
 from equipoise_analysis.statistics.waveforms import principal_components
 
@@ -25,6 +26,12 @@ def waveforms(key: str, strides: StrideTable, affected: str) -> Floats | None:
     is_sd, _, side = _parts(key)
     swings = strides.curves_of("toe_height_m", affected if side == "affected" else side)
     return swings if len(swings) > is_sd else None
+
+
+def curves(name: str, strides: StrideTable, side: str) -> Floats | None:
+    """A person's curves of one side, with a right stride's momentum mirrored."""
+    found = strides.curves_of(name, side) * (-1 if side == "right" and name in MIRRORED else 1)
+    return found if len(found) else None
 
 
 def score(key: str, people: Sequence[Floats]) -> tuple[list[float], str]:

@@ -1,15 +1,17 @@
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
 from typing import ClassVar
 
 from django.db import models
 
 from equipoise.accounts.models import User
+from equipoise.comparisons.definition import Definition
 from equipoise.jobs.models import Job
 from equipoise.studies.models import Site, Study
+from equipoise_analysis.statistics.kinds import KINDS
 
-
-class Test(models.TextChoices):
-    MANOVA = "manova", "MANOVA"
+TESTS = [(key, kind.name) for key, kind in KINDS.items()]
 
 
 class Comparison(Job):
@@ -21,19 +23,33 @@ class Comparison(Job):
     study = models.ForeignKey(Study, models.CASCADE, related_name="comparisons")
     sites = models.ManyToManyField(Site, through="ComparedSite", related_name="+")
     name = models.CharField(max_length=120)
-    test = models.CharField(max_length=20, choices=Test.choices)
+    test = models.CharField(max_length=20, choices=TESTS)
     definition = models.JSONField()
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     version = models.CharField(max_length=30, blank=True, help_text="The release of Equipoise that ran it.")
     rows = models.JSONField(default=list, blank=True, help_text="One for each participant who was included.")
     left_out = models.JSONField(default=list, blank=True, help_text="Who was not, and why.")
     result = models.JSONField(null=True, blank=True)
+    context = models.JSONField(
+        default=dict, blank=True, help_text="Libraries' versions, the runs' settings and effects by site."
+    )
+    plan = models.CharField(max_length=30, blank=True, help_text="The plan that started it, if one did.")
+    plan_run = models.UUIDField(
+        null=True, blank=True, db_index=True, help_text="Shared by those started together."
+    )
 
     class Meta:
         ordering = ["-created_at"]
 
     def __str__(self) -> str:
         return self.name
+
+    @cached_property
+    def as_run(self) -> Definition:
+        """Without the measures that a plan passed over."""
+        definition = Definition(**self.definition)
+        known = self.rows[0]["values"] if self.rows else definition.measures
+        return replace(definition, measures=[key for key in definition.measures if key in known])
 
     def work(self) -> Callable[[], None]:
         from equipoise.comparisons.analysis import compare  # Keeps SciPy out of the web processes.

@@ -64,3 +64,13 @@ for (const form of document.querySelectorAll("[data-scale]")) {
     move(event.target, by);
   });
 }
+
+// The comparison builder shows only what its test takes.
+for (const choice of document.querySelectorAll("form [name=test]")) {
+  const show = () => {
+    for (const part of choice.form.querySelectorAll("[data-tests]")) part.hidden = !part.dataset.tests.split(" ").includes(choice.value);
+    choice.form.querySelector("[data-run]").textContent = `Run ${choice.selectedOptions[0].text}`;
+  };
+  choice.addEventListener("change", show);
+  show();
+}

@@ -1,0 +1,37 @@
+"""The cohort page."""
+
+from django.http import HttpRequest, HttpResponse
+
+from equipoise.comparisons.cohort import gather
+from equipoise.comparisons.definition import Definition, measure_of
+from equipoise.comparisons.summary import cohort_tables
+from equipoise.downloads import attachment
+from equipoise.studies import scope
+from equipoise.studies.models import Study
+from equipoise.studies.scope import Right
+from equipoise_analysis.export import table_csv
+from equipoise_frontend.figures.groups import group_colours, site_figure
+from equipoise_frontend.forms.comparisons import MeasureForm
+from equipoise_frontend.views.base import fetch, page, viewer
+
+
+def cohort(request: HttpRequest, slug: str) -> HttpResponse:
+    study, user = fetch(request, Study, Right.COMPARE, slug=slug), viewer(request)
+    tables = cohort_tables(user, study)
+    if request.GET.get("format") == "csv":
+        lines = [line for table in tables for line in ([table.title], table.columns, *table.rows, [])]
+        return attachment(table_csv(lines), study, [study.slug, "cohort"], "csv")
+    form = MeasureForm(user, study, {"measure": "speed_m_s_affected", "task": "walk"} | request.GET.dict())
+    figure, left_out = None, 0
+    if form.is_valid():
+        chosen = dict(form.cleaned_data)
+        key, groups = chosen.pop("measure"), [str(group.pk) for group in study.groups.all()]
+        sites = scope.rows(user, study.sites.all(), Right.COMPARE)
+        found = gather(user, study, sites, "", Definition([key], groups, ungrouped=True, **chosen))
+        left_out = len(found.left_out)
+        figure = found.rows and site_figure(
+            measure_of(key), found.rows, group_colours(study, found.rows), study.simulated
+        )
+    return page(
+        request, "comparisons/cohort.html", study, tables=tables, form=form, figure=figure, left_out=left_out
+    )
