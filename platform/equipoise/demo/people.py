@@ -14,6 +14,7 @@ from equipoise.studies.services import open_visit, save_participant
 from equipoise.trials.models import Task
 from equipoise.trials.uploads import upload_trial
 from equipoise_analysis.body.landmarks import SIDES
+from equipoise_analysis.gait.visit import STRENGTH_TESTS
 from equipoise_analysis.readers.trc import write_trc
 from equipoise_analysis.simulation.capture import Lab, record_static, record_walk
 from equipoise_analysis.simulation.cohort import SimulatedPerson, another_trial, draw_outcomes, draw_person
@@ -62,9 +63,22 @@ def _record(
         height_m=physique.height_m,
         mass_kg=physique.mass_kg,
         age_years=person.age_years,
+        entries={"strength_n": _strengths(person, rng)},
     )
     for number, (task, kind, content) in enumerate(files, 1):
         name = f"simulated_{participant.code}_{number:02}_{task}.{kind}"
         upload_trial(coordinator, participant, task, [ContentFile(content, name)])
     for scale, values in balance.draw_scores(group, holds, rng).items():
         save_assessment(coordinator, Assessment(visit=visit, scale=scale, values=values))
+
+
+def _strengths(person: SimulatedPerson, rng: np.random.Generator) -> dict[str, int]:
+    """In newtons, and a quarter less on an affected side."""
+    mass_kg = person.walker.physique.mass_kg
+    return {
+        f"{test}_{side}": round(
+            mass_kg * n_kg * rng.normal(1, 0.12) * (0.75 if side == person.affected_side else 1)
+        )
+        for test, n_kg in zip(STRENGTH_TESTS, (3.8, 2.2, 4.5), strict=True)
+        for side in SIDES
+    }
