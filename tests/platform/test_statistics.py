@@ -143,6 +143,7 @@ def test_constructs_categories_previews_and_the_cohort_page(world):
         assert page.context["tables"][0].rows[-1][-1] == everyone
         links = [link for trace in page.context["figure"]["data"] for link in trace.get("customdata", [])]
         assert [link.split("/")[1] for link in links] == ["trials"] * (everyone - 1)
+    assert "All sites,7,6,13" in browser_for(world.manager).get("/studies/walk/cohort/?format=csv").text
     assert browser_for(world.north_coordinator).get("/studies/walk/cohort/").status_code == 403
 
 

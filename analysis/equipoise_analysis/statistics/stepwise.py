@@ -28,7 +28,6 @@ class StepwiseResult:
     n: int
     r2: float
     adjusted_r2: float
-    #: In the order in which they entered.
     predictors: dict[str, Predictor]
     warnings: list[str]
 

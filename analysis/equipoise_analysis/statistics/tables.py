@@ -1,6 +1,6 @@
 """A result as the tables that a paper would print. Pages, downloads and the command line share them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,15 @@ class ResultTable:
     rows: Sequence[Sequence[Any]]
     #: The outcome that it is about, if it is about one.
     outcome: str = ""
+
+
+def stacked(tables: Iterable[ResultTable], label: _Label = str) -> list[list[Any]]:
+    """The tables one below another, as the rows of one sheet."""
+    rows: list[list[Any]] = []
+    for table in tables:
+        title = f"{label(table.outcome)}: {table.title}" if table.outcome else table.title
+        rows += [[title], list(table.columns), *map(list, table.rows), []]
+    return rows
 
 
 def result_tables(test: str, result: Any, label: _Label = str, outcome: str = "") -> list[ResultTable]:

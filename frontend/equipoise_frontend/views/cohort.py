@@ -10,6 +10,7 @@ from equipoise.studies import scope
 from equipoise.studies.models import Study
 from equipoise.studies.scope import Right
 from equipoise_analysis.export import table_csv
+from equipoise_analysis.statistics.tables import stacked
 from equipoise_frontend.figures.groups import group_colours, site_figure
 from equipoise_frontend.forms.comparisons import MeasureForm
 from equipoise_frontend.views.base import fetch, page, viewer
@@ -19,8 +20,7 @@ def cohort(request: HttpRequest, slug: str) -> HttpResponse:
     study, user = fetch(request, Study, Right.COMPARE, slug=slug), viewer(request)
     tables = cohort_tables(user, study)
     if request.GET.get("format") == "csv":
-        lines = [line for table in tables for line in ([table.title], table.columns, *table.rows, [])]
-        return attachment(table_csv(lines), study, [study.slug, "cohort"], "csv")
+        return attachment(table_csv(stacked(tables)), study, [study.slug, "cohort"], "csv")
     form = MeasureForm(user, study, {"measure": "speed_m_s_affected", "task": "walk"} | request.GET.dict())
     figure, left_out = None, 0
     if form.is_valid():

@@ -22,7 +22,7 @@ from equipoise.studies.models import Study
 from equipoise.studies.scope import Right
 from equipoise_analysis.export import table_csv
 from equipoise_analysis.statistics.kinds import KINDS
-from equipoise_analysis.statistics.tables import ResultTable
+from equipoise_analysis.statistics.tables import ResultTable, stacked
 from equipoise_frontend.figures.groups import group_colours, group_figure
 from equipoise_frontend.figures.statistics import forest_figure, main_figure
 from equipoise_frontend.forms.comparisons import ComparisonForm, PlanForm
@@ -121,10 +121,7 @@ def plan(request: HttpRequest, pk: UUID) -> HttpResponse:
             )
             table.rows.extend([member.name, len(member.rows), *row] for row in rows)
     if request.GET.get("format") == "csv":
-        lines = [
-            line for table in tables.values() for line in ([table.title], table.columns, *table.rows, [])
-        ]
-        return attachment(table_csv(lines), shown.study, [shown.plan], "csv")
+        return attachment(table_csv(stacked(tables.values())), shown.study, [shown.plan], "csv")
     context = {
         "title": PLANS[shown.plan],
         "members": members,

@@ -8,7 +8,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.gzip import gzip_page
 
 from equipoise.assessments.services import own_measures
-from equipoise.studies.models import Participant, Visit
+from equipoise.studies.models import Participant
 from equipoise.trials import pooling
 from equipoise.trials.gait_series import StoredGait, load_gait
 from equipoise.trials.models import Run, Task, Trial
@@ -74,7 +74,7 @@ def events_plot(request: HttpRequest, pk: UUID) -> JsonResponse:
 def side_by_side(request: HttpRequest, person: Participant) -> dict[str, Any]:
     """Each visit's pooled measures, for the task and condition that the address asks for."""
     options, chosen = _kinds(request, person)
-    visits = _visits(person)
+    visits = sorted(person.visits.all(), key=lambda visit: person.study.visit_place(visit.label))
     pooled = [pooling.visit_values(visit, *chosen) for visit in visits]
     figure = visits_figure(
         {visit.label: strides for visit, (_, strides) in zip(visits, pooled, strict=True)},
@@ -87,11 +87,6 @@ def side_by_side(request: HttpRequest, person: Participant) -> dict[str, Any]:
         "tables": measure_tables([values for values, _ in pooled], own_measures(person.study)),
         "figure": figure if figure["data"] else None,
     }
-
-
-def _visits(person: Participant) -> list[Visit]:
-    order = {label: place for place, label in enumerate(person.study.visit_labels)}
-    return sorted(person.visits.all(), key=lambda visit: order.get(visit.label, len(order)))
 
 
 def _kinds(request: HttpRequest, person: Participant) -> tuple[dict[str, str], tuple[str, str]]:

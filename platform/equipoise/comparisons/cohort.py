@@ -125,7 +125,6 @@ def _visits(
         by_visit[visit].append({"id": str(pk), "run": str(run), "status": status, "values": values[run]})
 
     scores = score_values(study, visits) if any(measure_of(key).source == "scale" for key in keys) else {}
-    order = {label: place for place, label in enumerate(study.visit_labels)}
     found = visits.values(
         "pk",
         "participant",
@@ -136,7 +135,7 @@ def _visits(
         *(name for _, name in COVARIATES.values()),
     )
     by_person = defaultdict(list)
-    for row in sorted(found, key=lambda row: order.get(row["label"], len(order))):
+    for row in sorted(found, key=lambda row: study.visit_place(row["label"])):
         by_person[row["participant"]].append(
             {**row, "trials": by_visit[row["pk"]], "scores": scores.get(row["pk"], {})}
         )

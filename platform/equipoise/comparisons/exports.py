@@ -15,7 +15,7 @@ from equipoise.comparisons.methods import methods_text
 from equipoise.comparisons.models import Comparison
 from equipoise.downloads import attachment
 from equipoise_analysis.export import Cell, table_csv
-from equipoise_analysis.statistics.tables import ResultTable, result_tables
+from equipoise_analysis.statistics.tables import ResultTable, result_tables, stacked
 
 _Rows = list[list[Any]]
 
@@ -89,10 +89,7 @@ def _table_rows(comparison: Comparison) -> _Rows:
         [comparison.name + " (simulated data)" * comparison.study.simulated, f"n = {len(comparison.rows)}"],
         [],
     ]
-    for table in tables_of(comparison):
-        title = f"{label_of(table.outcome)}: {table.title}" if table.outcome else table.title
-        rows += [[title], list(table.columns), *map(list, table.rows), []]
-    return rows
+    return rows + stacked(tables_of(comparison), label_of)
 
 
 def _workbook(comparison: Comparison) -> bytes:

@@ -73,7 +73,7 @@ def _complete_visits(person: Participant) -> set[str]:
 
 def _characteristics(study: Study, columns: Sequence[list[Participant]]) -> list[list[Any]]:
     """Each number is from the person's first visit that has it."""
-    order, scales = {label: at for at, label in enumerate(study.visit_labels)}, scales_of(study)
+    scales = scales_of(study)
     values: dict[str, dict[Any, float]] = defaultdict(dict)
 
     def numbers(visit: Visit) -> dict[str, Any]:
@@ -86,7 +86,7 @@ def _characteristics(study: Study, columns: Sequence[list[Participant]]) -> list
         return found
 
     for person in columns[-1]:
-        for visit in sorted(person.visits.all(), key=lambda visit: order.get(visit.label, len(order))):
+        for visit in sorted(person.visits.all(), key=lambda visit: study.visit_place(visit.label)):
             for name, value in numbers(visit).items():
                 if value is not None:
                     values[name].setdefault(person.pk, value)

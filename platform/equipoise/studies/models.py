@@ -107,6 +107,10 @@ class Study(Record):
     def __str__(self) -> str:
         return self.name
 
+    def visit_place(self, label: str) -> int:
+        """Its place in the protocol. A visit that the study does not list comes last."""
+        return self.visit_labels.index(label) if label in self.visit_labels else len(self.visit_labels)
+
 
 class Site(Record):
     site_path: ClassVar[str] = "pk"
