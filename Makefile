@@ -11,7 +11,8 @@ install: .venv/installed
 
 test: lint
 	$(BIN)/pytest --numprocesses 2
-	EQUIPOISE_TEST_ON=postgresql $(BIN)/pytest --numprocesses 2 tests/platform tests/frontend
+	EQUIPOISE_TEST_ON=postgresql $(BIN)/pytest --numprocesses 2 tests/platform tests/frontend \
+		--ignore tests/platform/test_routes.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

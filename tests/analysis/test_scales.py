@@ -121,6 +121,7 @@ def test_wrong_declarations_are_refused(change):
         ("FGA_q01", "2", "scale:fga:1"),
         ("MMSE", "28", "scale:mmse:total"),
         ("TUG (s)", "9.5", "scale:tug:time"),
+        ("TUG（s）", "9.5E+00", "scale:tug:time"),
         ("H&Y", "2.5", "scale:hoehn_yahr:stage"),
         ("MDS-UPDRS III", "31", "scale:mds_updrs_3:total"),
         ("FAI", "40", "number"),

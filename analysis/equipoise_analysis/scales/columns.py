@@ -1,6 +1,7 @@
 """Tell from a column's title which item or score of a scale it holds."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from equipoise_analysis.scales.scale import Item, Scale
@@ -19,7 +20,7 @@ def scale_roles(scales: Iterable[Scale]) -> dict[str, tuple[Scale, Item]]:
 
 def plain_title(title: str) -> str:
     """Without brackets, separators and words such as "item", and with a side as one letter."""
-    title = re.sub(r"[(\[][^\d)\]]*[)\]]", "", title.lower())
+    title = re.sub(r"[(\[][^\d)\]]*[)\]]", "", unicodedata.normalize("NFKC", title).lower())
     title = re.sub(r"(?:item|q)?[\W_]*0*(\d+)", r"\1", title)
     return re.sub(
         r"(?<=\d)(?:(l)eft|(r)ight)$", lambda side: side[1] or side[2], re.sub(r"[\W_]+|score$", "", title)

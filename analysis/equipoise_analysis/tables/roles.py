@@ -76,7 +76,7 @@ def propose_roles(table: Table, scales: Sequence[Scale] = (), valid_share: float
             numbers = [
                 float(cell.replace(",", "."))
                 for cell in columns[title]
-                if re.fullmatch(r"-?\d+([.,]\d+)?", cell)
+                if re.fullmatch(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?", cell)
             ]
             if sum(not fields[role][1].fault(number) for number in numbers) >= max(
                 valid_share * len(numbers), 1
