@@ -10,8 +10,8 @@ demo: install
 install: .venv/installed
 
 test: lint
-	$(BIN)/pytest --numprocesses 2
-	EQUIPOISE_TEST_ON=postgresql $(BIN)/pytest --numprocesses 2 tests/platform tests/frontend \
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	EQUIPOISE_TEST_ON=postgresql $(BIN)/pytest --numprocesses 2 --dist worksteal tests/platform \
 		--ignore tests/platform/test_routes.py
 
 lint: .venv/installed-dev
