@@ -2,17 +2,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: demo install test lint validate benchmark
+.PHONY: test-long demo install test lint validate benchmark
 
 demo: install
 	$(BIN)/equipoise serve --demo $(if $(PORT),--port $(PORT))
 
 install: .venv/installed
 
+PYTEST = $(BIN)/pytest --numprocesses 2 --dist worksteal
+LONG = tests/faults/test_real_batches.py tests/analysis/test_gait_real.py
+ON_POSTGRESQL = $(patsubst %,tests/platform/test_%.py,jobs trials comparisons balance gait studies_api)
+
 test: lint
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
-	EQUIPOISE_TEST_ON=postgresql $(BIN)/pytest --numprocesses 2 --dist worksteal tests/platform \
-		--ignore tests/platform/test_routes.py
+	$(PYTEST) $(addprefix --ignore=,$(LONG))
+	EQUIPOISE_TEST_ON=postgresql $(PYTEST) $(ON_POSTGRESQL)
+
+test-long: .venv/installed-dev
+	$(PYTEST) $(LONG)
+	EQUIPOISE_TEST_ON=postgresql $(PYTEST) tests/platform tests/frontend
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
