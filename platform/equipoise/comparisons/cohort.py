@@ -84,12 +84,16 @@ def _gather(people: QuerySet[Participant], study: Study, definition: Definition)
         "pk", "code", "site__slug", "group__name", "sex", "extra", "affected_side", "drawn_side"
     ):
         person: _Fields = dict(zip(_PERSON, (str(pk), code, site, group, sex or None), strict=True))
-        measured = (_measured(visit, keys, definition, affected, drawn) for visit in visits[pk])
-        usable = next((visit for visit in measured if not keys or visit["values"].keys() & deciding), {})
-        # Without one, the first visit still tells which values are missing and which are not.
-        shown = usable or next(
-            (_measured(visit, keys, definition, affected, drawn) for visit in visits[pk]), {}
-        )
+        usable: _Fields = {}
+        first: _Fields = {}
+        for visit in visits[pk]:
+            measured = _measured(visit, keys, definition, affected, drawn)
+            first = first or measured
+            if not keys or measured["values"].keys() & deciding:
+                usable = measured
+                break
+        # Without a usable one, the first visit still tells which values are missing and which are not.
+        shown = usable or first
         row: _Fields = person | _reduce(person, extra, shown, definition) | {"side": affected or drawn}
         cohort.seen |= {key for key, value in row["values"].items() if value is not None}
         if reason := _reason(
