@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: test-long demo install test lint validate benchmark
+.PHONY: demo install test test-long lint validate benchmark
 
 demo: install
 	$(BIN)/equipoise serve --demo $(if $(PORT),--port $(PORT))
@@ -11,7 +11,7 @@ install: .venv/installed
 
 PYTEST = $(BIN)/pytest --numprocesses 2 --dist worksteal
 LONG = tests/faults/test_real_batches.py tests/analysis/test_gait_real.py
-ON_POSTGRESQL = $(patsubst %,tests/platform/test_%.py,jobs trials comparisons balance gait studies_api)
+ON_POSTGRESQL = tests/platform --ignore=tests/platform/test_routes.py
 
 test: lint
 	$(PYTEST) $(addprefix --ignore=,$(LONG))

@@ -18,7 +18,7 @@ ALONE = ["--no-deps", "--no-build-isolation", "--no-index"]
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_serves_outside_the_checkout(tmp_path, source):
+def test_an_installed_copy_serves_the_demo_outside_the_checkout(tmp_path, source):
     if source == "git" and not (REPOSITORY / ".git").exists():
         pytest.skip("This is not a git checkout")
     origin = REPOSITORY if source == "wheel" else f"git+file://{REPOSITORY}"
@@ -31,20 +31,16 @@ def test_an_installed_copy_serves_outside_the_checkout(tmp_path, source):
     # Borrows this environment's dependencies, but not its editable link to the checkout.
     (next(venv.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
 
-    installation = Installation(tmp_path / "home", command=str(venv / "bin/equipoise"))
-    with installation.serving(*["--demo"] * (source == "wheel")) as demo:
+    with Installation(tmp_path / "home", command=str(venv / "bin/equipoise")).serving("--demo") as demo:
         assert str(venv) in demo.run("shell", "-v0", "-c", "import equipoise; print(equipoise.__file__)")
-        for script in ("equipoise/plots.js", "plotly/plotly.min.js", "django_htmx/htmx-2.min.js"):
-            assert requests.get(f"{demo.url}/static/{script}", timeout=60).ok
-        if source == "git":
-            assert "Create account" in requests.get(demo.url, timeout=60).text
-            return
         api = demo.api("investigator")
         assert {trial["status"] for trial in api.get("trials/?page_size=1000")["results"]} == {"done"}
         assert api.get("studies/")["results"][0]["sites"] == ["east", "north", "west"]
         comparison = api.get(f"comparisons/{api.get('comparisons/')['results'][0]['id']}/")
         assert comparison["result"]["terms"]["group"]["p"] < 0.001
         assert "Simulated data" in requests.get(demo.url, timeout=60).text
+        for script in ("equipoise/plots.js", "plotly/plotly.min.js", "django_htmx/htmx-2.min.js"):
+            assert requests.get(f"{demo.url}/static/{script}", timeout=60).ok
     printed = demo.log.read_text()
     assert all(
         text in printed for text in (demo.url, "coordinator-north", (demo.home / "demo-password").read_text())
