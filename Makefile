@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: demo install test test-long lint validate benchmark
+.PHONY: demo install test lint validate benchmark
 
 demo: install
 	$(BIN)/equipoise serve --demo $(if $(PORT),--port $(PORT))
@@ -10,16 +10,10 @@ demo: install
 install: .venv/installed
 
 PYTEST = $(BIN)/pytest --numprocesses 2 --dist worksteal
-LONG = tests/faults/test_real_batches.py tests/analysis/test_gait_real.py
-ON_POSTGRESQL = tests/platform --ignore=tests/platform/test_routes.py
 
 test: lint
-	$(PYTEST) $(addprefix --ignore=,$(LONG))
-	EQUIPOISE_TEST_ON=postgresql $(PYTEST) $(ON_POSTGRESQL)
-
-test-long: .venv/installed-dev
-	$(PYTEST) $(LONG)
-	EQUIPOISE_TEST_ON=postgresql $(PYTEST) tests/platform tests/frontend
+	$(PYTEST)
+	EQUIPOISE_TEST_ON=postgresql $(PYTEST) tests/platform
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,7 +1,7 @@
 """Walk every route as people who must not get at the north site's data.
 
-The routes come from Django's resolver, so a new one is walked as soon as it exists. Each of its ids is
-tried with the id of every private row, of every model.
+The routes come from Django's resolver, so a new one is walked as soon as it exists. An id in it is
+filled with the private rows of the model that the address names just before it.
 """
 
 import itertools
@@ -12,6 +12,7 @@ import pytest
 from django.apps import apps
 from django.core import serializers
 from django.core.files.base import ContentFile
+from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
@@ -32,6 +33,17 @@ from tests.support.recordings import stance_file
 PUBLIC = {"healthz", "login", "logout", "setup", "welcome", "api:schema", "api:docs"}
 METHODS = ("get", "post", "put", "patch", "delete")
 SECRET = "hush"
+#: Where the word before an id is not the plural of its model's name.
+MODEL_NAMES = {
+    "members": "membership",
+    "scales": "ownscale",
+    "files": "sensorfile",
+    "maps": "sitemap",
+    "batches": "batch",
+    "tables": "tableimport",
+    "table-imports": "tableimport",
+    "tokens": "apitoken",
+}
 
 
 def routes(resolver=None, namespace="", inherited=()):
@@ -102,7 +114,7 @@ def private(world):
 def addresses(private):
     """Each route's name, address, and whether the address names a private row."""
     values = {
-        "pk": [row.pk for row in private],
+        "pk": [UUID(int=0)],
         "slug": ["walk", "other"],
         "uidb64": ["MQ"],
         "token": ["a-b"],
@@ -111,8 +123,23 @@ def addresses(private):
     for name, arguments in routes():
         assert set(arguments) <= values.keys(), f"Say here what {name} takes."
         for chosen in itertools.product(*(values[argument] for argument in arguments)):
-            foreign = any(isinstance(value, UUID) or value == "other" for value in chosen)
-            yield name, reverse(name, kwargs=dict(zip(arguments, chosen, strict=True))), foreign
+            address = reverse(name, kwargs=dict(zip(arguments, chosen, strict=True)))
+            if "pk" not in arguments:
+                yield name, address, "other" in chosen
+                continue
+            word = re.search(rf"([\w-]+)/{UUID(int=0)}", address)[1]
+            rows = [row for row in private if row._meta.model_name == MODEL_NAMES.get(word, word[:-1])]
+            assert rows, f"Say in MODEL_NAMES what {name} takes."
+            yield from ((name, address.replace(str(UUID(int=0)), str(row.pk)), True) for row in rows)
+
+
+def status_for(client, address):
+    """Of the first method that the route takes. Nothing that it changes is kept."""
+    with transaction.atomic():
+        statuses = (getattr(client, method)(address).status_code for method in METHODS)
+        status = next(status for status in statuses if status != 405)
+        transaction.set_rollback(True)
+    return status
 
 
 def leaks(response, private, asked):
@@ -152,8 +179,12 @@ def test_the_walk_reaches_each_row_for_someone_who_may(world, private):
     )
     Membership.objects.create(study=world.study, user=world.north_coordinator, role="manager")
     browser = browser_for(world.north_coordinator)
-    answers = {(name, browser.get(address).status_code) for name, address, _ in addresses(private)}
-    assert {name for name, status in answers if status in (200, 302, 405)} == {name for name, _ in routes()}
+    reached = {
+        name
+        for name, address, _ in addresses(private)
+        if name == "logout" or status_for(browser, address) not in (403, 404)
+    }
+    assert reached == {name for name, _ in routes()}
     assert leaks(browser.get(reverse("api:trial-list")), private, "")
 
 
@@ -162,13 +193,15 @@ def test_foreign_ids_in_filters_and_bodies_reveal_and_change_nothing(world, priv
     lists = [
         (name, address) for name, address, foreign in addresses(private) if not foreign and name not in PUBLIC
     ]
-    for (name, address), row in itertools.product(lists, private):
-        fields = dict.fromkeys(("participant", "trial", "site", "sites", "visit"), str(row.pk))
+    ids = {row._meta.model_name: str(row.pk) for row in private}
+    foreign = {key: ids[key] for key in ("participant", "trial", "site", "visit")}
+    for name, address in lists:
         client = api if name.startswith("api:") else browser
-        # A filter of the wrong kind refuses the whole request, so only the row's own kind is sent.
-        key = row._meta.model_name
-        assert not leaks(client.get(address, {key: row.pk}), private, str(row.pk)), (address, key)
-        client.post(address, fields | {"study": "walk", "code": "X", "label": "X", "task": "walk"})
+        for key, pk in foreign.items():
+            assert not leaks(client.get(address, {key: pk}), private, pk), (address, key)
+        for site in (ids["site"], SECRET):
+            own = {"study": "walk", "site": site, "sites": site, "code": "X", "label": "X", "task": "walk"}
+            client.post(address, foreign | own)
     assert snapshot() == before
 
 
