@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: demo install test lint validate benchmark
+.PHONY: demo install test lint validate model benchmark
 
 demo: install
 	$(BIN)/equipoise serve --demo $(if $(PORT),--port $(PORT))
@@ -24,6 +24,10 @@ lint: .venv/installed-dev
 # Rewrites the tables in docs/validation.md and docs/measures.md.
 validate: .venv/installed-dev
 	$(BIN)/python -m tests.validation
+
+# Retrains the shipped momentum model, in about half an hour.
+model: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.validation.shipped_model
 
 benchmark: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks

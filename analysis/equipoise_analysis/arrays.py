@@ -1,11 +1,13 @@
 """Names for the array shapes used throughout. A missing sample is NaN."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+#: In single precision or double.
+Reals: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[np.bool_]
 #: Shape (frames, 3).
 Vectors: TypeAlias = Floats

@@ -32,6 +32,7 @@ INSTALLED_APPS = [
     "equipoise.assessments",
     "equipoise.imports",
     "equipoise.comparisons",
+    "equipoise.estimators",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -141,6 +142,10 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "StatusEnum": "equipoise.jobs.models.Status",
+        "TrainingStatusEnum": "equipoise.estimators.models.TRAINING_STATUSES",
+    },
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},

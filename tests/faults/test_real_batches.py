@@ -9,6 +9,7 @@ import pytest
 from tests.support import reference
 from tests.support.live import Installation, eventually
 from tests.support.recordings import walk_file
+from tests.validation.ankle import TRUONG_MAP
 
 BATCHES = [f"mocap/{name}" for name in (*reference.MOCAP_SETS, "vielemeyer-ramp")] + [
     "imu/movingreality-stroke"
@@ -51,16 +52,7 @@ def test_the_foot_sensor_batch_goes_in_through_one_map(server):
     batch, api = send(server, reference.path("data/imu/truong2019-feet.zip")), server.client
     assert Counter(trial["status"] for trial in batch["trials"]) == {"failed": 108}
     (layout,) = api.get(f"trials/{batch['trials'][0]['trial']}/")["details"]["layouts"]
-    sides, kinds = {"L": "left_foot", "R": "right_foot"}, {"A": "acc", "R": "gyr"}
-    columns = {t: [f"{kinds[t[1]]}_{t[2].lower()}", sides[t[0]]] for t in layout["titles"] if t[2] != "V"}
-    definition = {
-        "columns": columns,
-        "rate_hz": 100,
-        "acc_unit": "g",
-        "gyr_unit": "°/s",
-        "gravity_removed": True,
-    }
-    api.post("maps/", study="walk", site="north", signature=layout["signature"], definition=definition)
+    api.post("maps/", study="walk", site="north", signature=layout["signature"], definition=TRUONG_MAP)
     eventually(
         lambda: {t["status"] for t in api.get(f"batches/{batch['id']}/")["trials"]} == {"done"},
         "all 108 trials",

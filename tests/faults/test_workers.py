@@ -6,12 +6,13 @@ import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
 from tests.support import services
 from tests.support.live import Api, Installation, eventually, free_port, postgresql_database
-from tests.support.recordings import walk_file
+from tests.support.recordings import sensor_file, walk_file
 
 
 @pytest.fixture(params=["embedded", "postgresql and redis"])
@@ -80,3 +81,24 @@ def test_an_upload_while_redis_is_down_is_kept_and_analysed_later(tmp_path):
                 assert api.finished(f"trials/{trial['id']}/")["status"] == "done"
             finally:
                 redis.terminate()
+
+
+def test_a_training_holds_up_no_upload_and_stops_when_cancelled(installation):
+    with installation.serving("--workers", "1"):
+        api, person = installation.new_study()
+        for seed in range(3):
+            other = api.post("participants/", study="walk", site="north", code=f"P{seed}")["id"]
+            api.finished(f"trials/{api.upload(other, walk_file(seed))['id']}/")
+        asked = {"study": "walk", "kind": "imu-momentum"}
+        endless = f"models/{api.post('models/', **asked, settings={'steps': 200_000})['id']}/"
+        short = (
+            f"models/{api.post('models/', **asked, settings={'steps': 10, 'architecture': 'narx'})['id']}/"
+        )
+        eventually(lambda: api.get(endless)["progress"], "the training to start")
+        assert api.finished(f"trials/{api.upload(person, sensor_file())['id']}/")["estimated"]
+        assert api.post(f"{endless}cancel/")["status"] == "cancelled"
+        assert api.finished(short)["status"] == "done"
+        assert api.get(endless)["status"] == "cancelled"
+        assert "torch" not in Path(f"/proc/{installation.process.pid}/maps").read_text()
+    eventually(lambda: not installation.descendants(), "all processes to end", 10)
+    assert "Traceback" not in installation.log.read_text()

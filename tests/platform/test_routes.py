@@ -21,12 +21,14 @@ from equipoise.accounts.models import User
 from equipoise.assessments.models import Assessment, OwnScale
 from equipoise.comparisons.models import Comparison
 from equipoise.comparisons.services import start_comparison
+from equipoise.estimators.services import start_training
 from equipoise.imports import batches, staging, tables
 from equipoise.imports.models import Batch
 from equipoise.records import Record
 from equipoise.studies.models import Group, Membership, Participant, Study
 from equipoise.trials import maps
 from equipoise.trials.models import Run, Trial
+from equipoise_analysis.imu import shipped
 from tests.support.fixtures import OWN_SCALE, api_for, browser_for, upload, work
 from tests.support.recordings import stance_file
 
@@ -42,6 +44,7 @@ MODEL_NAMES = {
     "batches": "batch",
     "tables": "tableimport",
     "table-imports": "tableimport",
+    "models": "trainedmodel",
     "tokens": "apitoken",
 }
 
@@ -97,6 +100,9 @@ def private(world):
         "site_effects": {"momentum_range_frontal": []},
     }
     Comparison.objects.update(test="kruskal", status="done", result=result, context=context)
+    model = start_training(world.investigator, world.study, "imu-momentum", name=SECRET)
+    model.status, model.report = "done", shipped.report() | {"people": [], "warnings": [SECRET]}
+    model.weights.save("weights", ContentFile(shipped.model().content))
     tokens.issue(world.north_coordinator, SECRET)
     other = Study.objects.create(slug="other", name=SECRET)
     Group.objects.create(study=other, name=SECRET)
@@ -119,6 +125,7 @@ def addresses(private):
         "uidb64": ["MQ"],
         "token": ["a-b"],
         "scale": ["mini_best"],
+        "kind": ["imu-momentum"],
     }
     for name, arguments in routes():
         assert set(arguments) <= values.keys(), f"Say here what {name} takes."

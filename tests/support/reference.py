@@ -13,6 +13,8 @@ import pytest
 
 from equipoise_analysis.body.person import Person
 from equipoise_analysis.readers import read_markers
+from equipoise_analysis.tables import manifest
+from equipoise_analysis.trial import TrialFile, read_trial
 
 REPOSITORY = Path(__file__).parents[2]
 ROOT = Path(os.environ.get("EQUIPOISE_REFERENCE_DATA") or REPOSITORY.parent / "shared").resolve()
@@ -90,3 +92,13 @@ def moving(batch):
 
 def statistics_cases():
     return json.loads(path("reference/statistics/cases.json").read_text())
+
+
+def sensor_trials(batch):
+    """The trials of a batch in imu/, each read from all its files."""
+    with zipfile.ZipFile(path(f"data/imu/{batch}.zip")) as archive:
+        rows = manifest.listed(manifest.table_of(archive.read("trials.csv"), ""), "", archive.namelist())
+        for own in manifest.by_trial(rows):
+            yield read_trial(
+                [TrialFile(row["file"], archive.read(row["file"]), row["placement"]) for row in own]
+            )

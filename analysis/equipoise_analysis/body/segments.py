@@ -49,9 +49,14 @@ def rigid_segment(
 ) -> Segment:
     """A segment from its pose over time and its radii of gyration about its own axes."""
     inertia = (axes * (mass_kg * radii_m**2)) @ axes.transpose(0, 2, 1)
+    velocity = derivative(position_m, rate_hz)
+    return Segment(mass_kg, position_m, velocity, axes, inertia, angular_velocity_rad_s(axes, rate_hz))
+
+
+def angular_velocity_rad_s(axes: Rotations, rate_hz: float) -> Vectors:
+    """In lab axes."""
     turning = derivative(axes, rate_hz) @ axes.transpose(0, 2, 1)
-    angular_velocity = (turning - turning.transpose(0, 2, 1))[:, (2, 0, 1), (1, 2, 0)] / 2
-    return Segment(mass_kg, position_m, derivative(position_m, rate_hz), axes, inertia, angular_velocity)
+    return (turning - turning.transpose(0, 2, 1))[:, (2, 0, 1), (1, 2, 0)] / 2
 
 
 def body_segments(skeleton: Skeleton, parameters: BodyParameters, mass_kg: float) -> dict[str, Segment]:

@@ -87,7 +87,9 @@ def momentum_measures(
     for suffix, name in _OTHER_SCALES.items():
         for key in (_key(statistic, "total", "{}") for statistic in _STATISTICS):
             values[f"{key}_{suffix}"] = values[key] * scale.height_m * (scale.factor(name) or np.nan)
-    gross = np.abs([momentum[valid] for momentum in segments.values()]).sum(axis=(0, 1))
+    gross = sum(
+        (np.abs(momentum[valid]).sum(axis=0) for momentum in segments.values()), np.zeros(len(PLANES))
+    )
     values["momentum_cancellation_{}"] = 100 - _percent(np.abs(parts["total"][valid]).sum(axis=0), gross)
     for pair in _PAIRS:
         left, right = (values[_key("rms", f"{side}_{pair}", "{}")] for side in ("left", "right"))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from equipoise_analysis.arrays import seen
+from equipoise_analysis.arrays import Vectors, seen
 from equipoise_analysis.body import checks
 from equipoise_analysis.body.geometry import to_local
 from equipoise_analysis.body.parameters import body_parameters
@@ -16,7 +16,7 @@ from equipoise_analysis.body.skeleton import WHOLE_BODY, Skeleton
 from equipoise_analysis.body.travel import belt_velocity_m_s, mean_speed_m_s
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.momentum.measures import momentum_measures
-from equipoise_analysis.momentum.mechanics import centre_of_mass, heading_axes, segment_momentum
+from equipoise_analysis.momentum.mechanics import CentreOfMass, centre_of_mass, heading_axes, segment_momentum
 from equipoise_analysis.momentum.parts import PART_SEGMENTS, BodyScale
 from equipoise_analysis.momentum.series import MomentumSeries
 from equipoise_analysis.readers.recording import MarkerRecording
@@ -58,12 +58,7 @@ def momentum_of(
     checks.require_coverage(skeleton, WHOLE_BODY, checks.WHOLE_BODY_NEEDS)
     smooth = skeleton.smoothed([*WHOLE_BODY, *({"head"} & skeleton.points.keys())], cutoff_hz)
 
-    segments = body_segments(smooth, body_parameters(segment_table, person.sex), mass_kg=1.0)
-    body = centre_of_mass(segments.values())
-    heading = heading_axes(segments["torso"].axes)
-    momenta = {name: to_local(heading, segment_momentum(segment, body)) for name, segment in segments.items()}
-    parts = {part: np.sum([momenta[name] for name in names], axis=0) for part, names in PART_SEGMENTS.items()}
-    parts = {"total": np.sum(list(parts.values()), axis=0), **parts}
+    parts, momenta, body = momenta_per_kg(smooth, segment_table, person.sex)
     if not seen(parts["total"]).any():
         raise DataError(
             "The markers do not form a body: different labels lie at one place. Check the labelling."
@@ -85,6 +80,18 @@ def momentum_of(
     return MomentumResult(series, momentum_measures(parts, momenta, series.scale), skeleton, warnings)
 
 
+def momenta_per_kg(
+    smooth: Skeleton, segment_table: str, sex: str | None
+) -> tuple[dict[str, Vectors], dict[str, Vectors], CentreOfMass]:
+    """By part and by segment, in axes that turn with the body, and the centre of mass."""
+    segments = body_segments(smooth, body_parameters(segment_table, sex), mass_kg=1.0)
+    body = centre_of_mass(segments.values())
+    heading = heading_axes(segments["torso"].axes)
+    momenta = {name: to_local(heading, segment_momentum(segment, body)) for name, segment in segments.items()}
+    parts = {part: np.sum([momenta[name] for name in names], axis=0) for part, names in PART_SEGMENTS.items()}
+    return {"total": np.sum(list(parts.values()), axis=0), **parts}, momenta, body
+
+
 def _coverage_warnings(series: MomentumSeries, skeleton: Skeleton) -> list[str]:
     valid = seen(series.per_kg_m2_s["total"])
     warnings = []
@@ -98,15 +105,19 @@ def _coverage_warnings(series: MomentumSeries, skeleton: Skeleton) -> list[str]:
     return warnings
 
 
+def height_misfit(person: Person, estimated_m: float) -> list[str]:
+    if person.height_m is None or abs(estimated_m / person.height_m - 1) <= _MAX_HEIGHT_MISFIT:
+        return []
+    return [
+        f"The height given, {person.height_m:.2f} m, does not fit the markers, which suggest "
+        f"{estimated_m:.2f} m. Check the height and that the file is this person's."
+    ]
+
+
 def _person_warnings(person: Person, estimated_m: float) -> list[str]:
-    warnings = []
+    warnings = height_misfit(person, estimated_m)
     if person.height_m is None:
         warnings.append(f"No height was given; {estimated_m:.2f} m was estimated from the segments.")
-    elif abs(estimated_m / person.height_m - 1) > _MAX_HEIGHT_MISFIT:
-        warnings.append(
-            f"The height given, {person.height_m:.2f} m, does not fit the markers, which suggest "
-            f"{estimated_m:.2f} m. Check the height and that the file is this person's."
-        )
     if person.mass_kg is None:
         warnings.append("No mass was given, so momentum is normalised only and has no values in kg·m²/s.")
     return warnings

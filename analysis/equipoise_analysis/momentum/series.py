@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from equipoise_analysis.arrays import Floats, Vectors
+from equipoise_analysis.arrays import Floats, Vectors, seen
 from equipoise_analysis.momentum.parts import PARTS, PLANES, BodyScale
 
 
@@ -26,7 +26,7 @@ class MomentumSeries:
         return self.per_kg_m2_s[part] * (self.scale.factor(normalisation) or np.nan)
 
     def columns(self, normalisation: str = "mass_height") -> dict[str, Floats]:
-        """Time, momentum in kg·m²/s, the centre of mass, and momentum again under one normalisation."""
+        """Time, momentum in kg·m²/s, any centre of mass, and momentum again under one normalisation."""
 
         def momenta(name: str, suffix: str) -> dict[str, Floats]:
             return {
@@ -36,5 +36,6 @@ class MomentumSeries:
             }
 
         centre = dict(zip(("com_x", "com_y", "com_z"), self.centre_of_mass_m.T, strict=True))
+        centre = centre if seen(self.centre_of_mass_m).any() else {}
         normalised = momenta(normalisation, f"_per_{normalisation}") if normalisation != "none" else {}
         return {"time_s": self.time_s} | momenta("none", "") | centre | normalised

@@ -5,7 +5,8 @@ from scipy.signal import butter, sosfiltfilt
 
 from equipoise_analysis.arrays import Floats, seen
 from equipoise_analysis.errors import DataError
-from equipoise_analysis.signals.gaps import spans
+from equipoise_analysis.readers.recording import Signal
+from equipoise_analysis.signals.gaps import fill_short_gaps, spans
 
 #: Two passes of a second-order filter reach −3 dB at this share of its design frequency.
 _TWO_PASS_CORRECTION = (np.sqrt(2) - 1) ** 0.25
@@ -29,6 +30,13 @@ def low_pass(values: Floats, rate_hz: float, cutoff_hz: float) -> Floats:
         line = np.linspace(part[0], part[-1], len(part))
         smooth[span] = line + sosfiltfilt(sections, part - line, axis=0, padlen=min(padding, len(part) - 1))
     return smooth
+
+
+def resampled(signal: Signal, time_s: Floats, cutoff_hz: float | None) -> Floats:
+    """With short gaps bridged, and filtered at the signal's own rate, so that nothing aliases."""
+    values = fill_short_gaps(signal.values, signal.rate_hz)
+    smooth = low_pass(values, signal.rate_hz, cutoff_hz) if cutoff_hz else values
+    return Signal(signal.rate_hz, smooth, signal.start_s).at(time_s)
 
 
 def derivative(values: Floats, rate_hz: float) -> Floats:

@@ -8,11 +8,12 @@ import numpy as np
 from equipoise_analysis.arrays import Floats, seen
 from equipoise_analysis.readers.recording import Event, Recording
 from equipoise_analysis.readers.vendors import PLAIN_FORMAT
+from equipoise_analysis.signals.filters import resampled
 from equipoise_analysis.stance import trunk
 from equipoise_analysis.stance.choice import Choice, choose, refuse_walking
 from equipoise_analysis.stance.measures import MEASURES
-from equipoise_analysis.stance.sensors import resampled, stance_signals
-from equipoise_analysis.stance.settings import INSTANTS, LONGEST_HOLD_S, RATE_HZ, StanceEdits
+from equipoise_analysis.stance.sensors import stance_signals
+from equipoise_analysis.stance.settings import CUTOFF_HZ, INSTANTS, LONGEST_HOLD_S, RATE_HZ, StanceEdits
 from equipoise_analysis.stance.shank import LIFTED_DEG, Shank, shank_motion
 
 _LIFT_SHARE, _FULL_SCORE_S, _LEAST_BEFORE_S = 0.4, 20.0, 1.2
@@ -88,7 +89,7 @@ def _refuse_walking(recording: Recording) -> None:
     motions = []
     for sensor in shanks or [s for s in recording.sensors if not s.placement]:
         if gyr := sensor.gyr_rad_s:
-            values = resampled(gyr, np.arange(gyr.start_s, gyr.end_s, 1 / RATE_HZ))
+            values = resampled(gyr, np.arange(gyr.start_s, gyr.end_s, 1 / RATE_HZ), CUTOFF_HZ)
             motions += [shank_motion(values[seen(values)])] if seen(values).sum() > RATE_HZ else []
     refuse_walking(motions)
 

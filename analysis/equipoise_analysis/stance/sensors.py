@@ -7,9 +7,9 @@ import numpy as np
 from equipoise_analysis.arrays import Floats, Vectors, seen
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.errors import DataError
-from equipoise_analysis.readers.recording import Recording, Sensor, Signal
-from equipoise_analysis.signals.filters import low_pass
-from equipoise_analysis.signals.gaps import fill_short_gaps, spans
+from equipoise_analysis.readers.recording import Recording, Sensor
+from equipoise_analysis.signals.filters import resampled
+from equipoise_analysis.signals.gaps import spans
 from equipoise_analysis.stance.settings import CUTOFF_HZ, RATE_HZ
 
 _PLACES = ("lumbar", "left_shank", "right_shank")
@@ -28,12 +28,6 @@ class StanceSignals:
     warnings: tuple[str, ...]
 
 
-def resampled(signal: Signal, time_s: Floats) -> Vectors:
-    """Filtered at the sensor's own rate, so that nothing aliases."""
-    smooth = low_pass(fill_short_gaps(signal.values, signal.rate_hz), signal.rate_hz, CUTOFF_HZ)
-    return Signal(signal.rate_hz, smooth, signal.start_s).at(time_s)
-
-
 def stance_signals(recording: Recording) -> StanceSignals:
     lumbar, left, right = _pick(recording)
     if not lumbar.acc_m_s2 or not lumbar.has_gravity:
@@ -42,7 +36,7 @@ def stance_signals(recording: Recording) -> StanceSignals:
         raise DataError("Both shank sensors need a gyroscope.")
     needed = (lumbar.acc_m_s2, left.gyr_rad_s, right.gyr_rad_s)
     time_s = np.arange(int(max(signal.end_s for signal in needed) * RATE_HZ) + 1) / RATE_HZ
-    trunk, *shanks = (resampled(signal, time_s) for signal in needed)
+    trunk, *shanks = (resampled(signal, time_s, CUTOFF_HZ) for signal in needed)
     kept = max(spans(seen(np.hstack([trunk, *shanks]))), key=lambda s: s.stop - s.start, default=slice(0, 0))
     if len(time_s[kept]) < _SHORTEST_S * RATE_HZ:
         raise DataError(f"The three sensors record together for less than {_SHORTEST_S:g} s.")
@@ -56,7 +50,7 @@ def stance_signals(recording: Recording) -> StanceSignals:
             "rest was not used."
         )
     gravity = {
-        side: resampled(shank.acc_m_s2, time_s)[kept]
+        side: resampled(shank.acc_m_s2, time_s, CUTOFF_HZ)[kept]
         for side, shank in zip(SIDES, (left, right), strict=True)
         if shank.acc_m_s2
     }

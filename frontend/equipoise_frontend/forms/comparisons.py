@@ -7,7 +7,15 @@ from django.utils.http import urlencode
 from equipoise.accounts.models import User
 from equipoise.assessments.models import Assessment, scales_of
 from equipoise.assessments.services import own_measures
-from equipoise.comparisons.definition import COVARIATES, CURVES, FACTORS, GROUPINGS, VARIABLE, measure_of
+from equipoise.comparisons.definition import (
+    COVARIATES,
+    CURVES,
+    FACTORS,
+    GROUPINGS,
+    MOMENTUM_SOURCES,
+    VARIABLE,
+    measure_of,
+)
 from equipoise.comparisons.models import TESTS, Comparison
 from equipoise.comparisons.plans import CONSTRUCTS, PLANS
 from equipoise.studies import scope
@@ -32,6 +40,7 @@ _OF_MEASURES = [test for test, kind in KINDS.items() if kind.most]
 #: The tests that a field is for, unless it is for all.
 _TESTS_OF = {
     "measures": _OF_MEASURES,
+    "momentum_source": _OF_MEASURES,
     "construct": [test for test, kind in KINDS.items() if kind.most > 2],
     "curve": ["curves", "pca"],
     "side": [test for test, kind in KINDS.items() if kind.most > 2 or not kind.most],
@@ -132,6 +141,9 @@ class ComparisonForm(_TrialsForm):
     groups = forms.ModelMultipleChoiceField(Group.objects.none(), widget=_BOXES, required=False)
     group_by = forms.ChoiceField(required=False)
     sites = forms.ModelMultipleChoiceField(Site.objects.none(), widget=_BOXES)
+    momentum_source = forms.ChoiceField(
+        choices=list(MOMENTUM_SOURCES.items()), required=False, label="Momentum"
+    )
     second_visit = forms.ChoiceField(required=False)
     second_condition = forms.ChoiceField(required=False)
     covariates = forms.MultipleChoiceField(widget=_BOXES, required=False)
@@ -197,6 +209,7 @@ class ComparisonForm(_TrialsForm):
                 "second_visit",
                 "condition",
                 "second_condition",
+                "momentum_source",
                 "covariates",
                 "factors",
                 "interaction",

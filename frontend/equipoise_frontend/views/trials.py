@@ -6,9 +6,11 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST
 
+from equipoise.estimators.models import TrainedModel
 from equipoise.jobs.models import PENDING, Status
 from equipoise.studies import scope
 from equipoise.studies.models import Study
@@ -16,10 +18,13 @@ from equipoise.studies.scope import Right
 from equipoise.trials import runs, series, uploads
 from equipoise.trials.gait_series import load_gait
 from equipoise.trials.models import Run, Trial
+from equipoise_analysis.ankle.measures import RISK
 from equipoise_analysis.body.landmarks import MEANINGS
 from equipoise_analysis.body.parameters import TABLES
 from equipoise_analysis.gait.measures import SPATIOTEMPORAL
 from equipoise_analysis.gait.settings import EVENT_METHODS, Edits
+from equipoise_analysis.imu import shipped
+from equipoise_analysis.learning.kinds import IMU_MOMENTUM, JOINT_ANGLES, TRIP_RISK
 from equipoise_analysis.momentum.parts import NORMALISATIONS, BodyScale
 from equipoise_analysis.stance.measures import MEASURES as STANCE_MEASURES
 from equipoise_analysis.stance.settings import ONSET_METHODS
@@ -99,6 +104,10 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: Any = None) -> H
         stance=_stance(run, values, form or (InstantsForm(run, None) if may_edit else None))
         if is_stance
         else None,
+        momentum_model=_model_used(request, run, IMU_MOMENTUM),
+        angles_model=_model_used(request, run, JOINT_ANGLES),
+        risk_model=_model_used(request, run, TRIP_RISK),
+        risk=values.get(RISK),
         event_method=EVENT_METHODS.get(run.parameters.get("event_method")),
         normalisations=_normalisations(request, run, values) if run.details.get("height_m") else None,
         labels=[(label, MEANINGS[meaning]) for label, meaning in run.details.get("labels", []) if meaning],
@@ -106,6 +115,17 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: Any = None) -> H
         segment_table=TABLES.get(run.parameters.get("segment_table")),
         twins=twins.filter(visit__participant__site__study=trial.study)[:5],
     )
+
+
+def _model_used(request: HttpRequest, run: Run, kind: str) -> dict[str, Any] | None:
+    """With its page's address, if the user may open that."""
+    if not (used := run.details.get("models", {}).get(kind)):
+        return None
+    if used["id"] is None:
+        is_current = used["sha256"] == shipped.reference()["sha256"]
+        return used | {"url": is_current and reverse("model-shipped", args=[run.trial.study.slug])}
+    may_open = scope.rows(viewer(request), TrainedModel, Right.COMPARE).filter(pk=used["id"]).exists()
+    return used | {"url": may_open and reverse("model", args=[used["id"]])}
 
 
 def _stance(run: Run, values: dict[str, float], form: InstantsForm | None) -> dict[str, Any]:
@@ -118,7 +138,7 @@ def _stance(run: Run, values: dict[str, float], form: InstantsForm | None) -> di
 
 
 def _normalisations(request: HttpRequest, run: Run, values: dict[str, float]) -> dict[str, Any]:
-    scale = BodyScale(run.details["height_m"], run.parameters["mass_kg"], values["travel_speed_m_s"])
+    scale = BodyScale(run.details["height_m"], run.parameters["mass_kg"], values.get("travel_speed_m_s", 0.0))
     options = [(name, option, scale.factor(name) is not None) for name, option in NORMALISATIONS.items()]
     return {"options": options, "chosen": _normalisation(request, scale)}
 
@@ -135,6 +155,9 @@ def momentum_plot(request: HttpRequest, pk: UUID) -> JsonResponse:
     if momentum is None:
         raise Http404
     figure = momentum_figure(momentum, _normalisation(request, momentum.scale), shown.trial.study.simulated)
+    if shown.estimated:
+        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom", "showarrow": False}
+        figure["layout"]["annotations"].append(corner | {"text": "Estimated from sensors"})
     return JsonResponse(with_phases(figure, Edits.parse(shown.parameters["edits"]).phases))
 
 

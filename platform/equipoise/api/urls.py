@@ -5,6 +5,7 @@ from rest_framework.routers import SimpleRouter
 from equipoise.accounts import api as accounts
 from equipoise.assessments import api as assessments
 from equipoise.comparisons import api as comparisons
+from equipoise.estimators import api as estimators
 from equipoise.imports import api as imports
 from equipoise.studies import api as studies
 from equipoise.trials import api as trials
@@ -28,6 +29,7 @@ router.register("batches", imports.BatchViewSet)
 router.register("table-imports", imports.TableImportViewSet)
 router.register("measures", trials.MeasureViewSet, basename="measure")
 router.register("comparisons", comparisons.ComparisonViewSet)
+router.register("models", estimators.TrainedModelViewSet)
 router.register("tokens", accounts.TokenViewSet)
 
 urlpatterns = [

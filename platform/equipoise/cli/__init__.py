@@ -14,6 +14,9 @@ from equipoise_analysis.errors import DataError
 _STANDALONE = {
     "inspect": "Describe a recording",
     "analyze": "Analyse a trial's files",
+    "virtual-imu": "Work out five wearable sensors' signals from markers",
+    "train": "Train a model on batches of recordings",
+    "select-features": "Choose a table's features by correlation",
     "stats": "Run a statistical test on a table",
     "upload": "Send a batch of recordings to a server",
 }
@@ -43,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     try:
         if command in _STANDALONE:
-            module = import_module(f"equipoise.cli.{command}")
+            module = import_module(f"equipoise.cli.{command.replace('-', '_')}")
             parser = argparse.ArgumentParser(f"equipoise {command}", description=_STANDALONE[command])
             module.arguments(parser)
             module.run(parser.parse_args(rest))

@@ -3,11 +3,14 @@
 import argparse
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 from equipoise.cli import output
 from equipoise.trials.catalogue import MEASURES, with_affected
 from equipoise_analysis import __version__
+from equipoise_analysis.ankle.estimate import ESTIMATORS
+from equipoise_analysis.ankle.signals import ankles_of
 from equipoise_analysis.arrays import Floats
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.body.parameters import HIP_CENTRES, TABLES
@@ -17,6 +20,10 @@ from equipoise_analysis.export import series_csv
 from equipoise_analysis.gait import pipeline as gait
 from equipoise_analysis.gait.settings import EVENT_METHODS
 from equipoise_analysis.gait.tables import angle_columns, stride_rows
+from equipoise_analysis.imu import shipped
+from equipoise_analysis.imu.estimate import estimate_momentum
+from equipoise_analysis.learning.kinds import IMU_MOMENTUM, KINDS
+from equipoise_analysis.learning.saved import FILE_NAME, SavedModel, parse_model
 from equipoise_analysis.momentum import pipeline as momentum
 from equipoise_analysis.momentum.parts import NORMALISATIONS
 from equipoise_analysis.movement import MovementResult, Settings, analyse_movement
@@ -28,7 +35,7 @@ from equipoise_analysis.trial import TrialFile, TrialRecording, read_trial
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("analysis", choices=["momentum", "gait", "one-leg-stance"])
+    parser.add_argument("analysis", choices=["momentum", "gait", "one-leg-stance", *KINDS])
     parser.add_argument("files", nargs="+", metavar="FILE", help="the files of one trial")
     parser.add_argument("--height", type=float, metavar="M", help="estimated from the markers if left out")
     parser.add_argument("--mass", type=float, metavar="KG", help="needed for values in kg·m²/s")
@@ -56,6 +63,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--placements", default="", metavar="A,B", help="one for each file, if the files do not say"
     )
+    parser.add_argument(
+        "--model", type=Path, help="what `equipoise train` wrote (imu-momentum has a shipped one)"
+    )
     parser.add_argument("--series", metavar="OUT.csv", help="write the time series")
     parser.add_argument(
         "--normalisation",
@@ -78,7 +88,9 @@ class _Outcome:
 
 def run(options: argparse.Namespace) -> None:
     trial = _read(options.files, options.placements)
-    found = (_stance if options.analysis == "one-leg-stance" else _movement)(trial, options)
+    found = {"one-leg-stance": _stance, IMU_MOMENTUM: _imu_momentum, **dict.fromkeys(ESTIMATORS, _ankle)}.get(
+        options.analysis, _movement
+    )(trial, options)
     if options.series:
         output.write_file(
             options.series, series_csv(found.columns), [*options.files, *options.mvc, options.static or ""]
@@ -104,6 +116,41 @@ def _stance(trial: TrialRecording, options: argparse.Namespace) -> _Outcome:
         parameters,
         {"events": events},
     )
+
+
+def _imu_momentum(trial: TrialRecording, options: argparse.Namespace) -> _Outcome:
+    if not trial.recording.sensors:
+        raise DataError("The files hold no sensors. For markers, use `analyze momentum` or `virtual-imu`.")
+    model = _model(options.model, IMU_MOMENTUM) if options.model else shipped.model()
+    result = estimate_momentum(trial.recording, Person(options.height, options.mass), model)
+    name = str(options.model or shipped.reference()["name"])
+    parameters = {
+        "height_m": options.height,
+        "mass_kg": options.mass,
+        "model": name,
+        "model_sha256": model.sha256,
+    }
+    warnings = [*trial.recording.warnings, *result.warnings]
+    return _Outcome(
+        result.measures, result.series.columns(options.normalisation), warnings, parameters, {"events": []}
+    )
+
+
+def _ankle(trial: TrialRecording, options: argparse.Namespace) -> _Outcome:
+    if not options.model or options.series:
+        raise DataError(
+            f"{options.analysis} needs the --model that `equipoise train` wrote, and has no series."
+        )
+    model = _model(options.model, options.analysis)
+    result = ESTIMATORS[options.analysis](ankles_of(trial.recording), model)
+    parameters = {"model": str(options.model), "model_sha256": model.sha256, **result.details}
+    return _Outcome(
+        result.measures, {}, [*trial.recording.warnings, *result.warnings], parameters, {"events": []}
+    )
+
+
+def _model(path: Path, kind: str) -> SavedModel:
+    return parse_model(file_bytes(path / FILE_NAME if path.is_dir() else path), kind)
 
 
 def _movement(trial: TrialRecording, options: argparse.Namespace) -> _Outcome:

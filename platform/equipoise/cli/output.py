@@ -32,13 +32,20 @@ def print_warnings(warnings: Iterable[str]) -> None:
         print(f"Warning: {warning}", file=sys.stderr)
 
 
-def write_file(path: str, text: str, inputs: Sequence[str]) -> None:
+def write_file(path: str | Path, content: str | bytes, inputs: Sequence[str] = ()) -> None:
     if Path(path).resolve() in {Path(name).resolve() for name in inputs}:
         raise DataError(f"{path} is one of the input files, and would be overwritten. Choose another name.")
     try:
-        Path(path).write_text(text, encoding="utf-8")
+        Path(path).write_bytes(content.encode() if isinstance(content, str) else content)
     except OSError as error:
         raise DataError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DataError(f"Cannot make the folder {path}: {error.strerror}.") from error
 
 
 def _text(value: Any) -> str:

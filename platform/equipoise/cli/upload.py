@@ -6,20 +6,15 @@ import os
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from equipoise.cli import output
+from equipoise.cli.batch import Files, collect
 from equipoise.cli.remote import Server
 from equipoise_analysis.errors import DataError
-from equipoise_analysis.readers import file_bytes
-from equipoise_analysis.readers.containers import Archive, is_litter
-
-_Files = dict[str, Callable[[], bytes]]
-_MANIFESTS = ("participants.csv", "trials.csv")
+from equipoise_analysis.tables import manifest
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +49,7 @@ def run(options: argparse.Namespace) -> None:
         raise DataError("Write --group as THEIRS=OURS, such as able-bodied=control.")
     server = Server(options.url, options.token)
     with ExitStack() as opened:
-        files = _collect(options.paths, opened)
+        files = collect(options.paths, opened)
         digests = {path: hashlib.sha256(read()).hexdigest() for path, read in files.items()}
         batch = server.call("POST", "batches/", json=_place(server, options) | {"announce": digests})
         route = f"batches/{batch['id']}/"
@@ -62,7 +57,7 @@ def run(options: argparse.Namespace) -> None:
             server,
             route,
             files,
-            [path for path in batch["preview"]["missing"] if Path(path).name.lower() in _MANIFESTS],
+            [path for path in batch["preview"]["missing"] if Path(path).name.lower() in manifest.NAMES],
         )
         batch = server.call(
             "PATCH", route, json={"groups": dict(pair.split("=", 1) for pair in options.group)}
@@ -91,30 +86,6 @@ def run(options: argparse.Namespace) -> None:
     return None
 
 
-def _collect(paths: Sequence[Path], opened: ExitStack) -> _Files:
-    """Each file's path in the batch, and a way to read it. A ZIP file is sent member by member."""
-    files: _Files = {}
-    for given in paths:
-        if not given.exists():
-            raise DataError(f"Cannot open {given}: there is no such file or folder.")
-        found: _Files
-        if given.is_dir():
-            base = given if len(paths) == 1 else given.resolve().parent
-            inside = (path for path in sorted(given.resolve().rglob("*")) if path.is_file())
-            found = {
-                path.relative_to(base.resolve()).as_posix(): partial(file_bytes, path) for path in inside
-            }
-        elif given.suffix.lower() == ".zip" and given.suffixes[-2:-1] != [".h5"]:
-            archive = Archive(opened.enter_context(given.open("rb")))
-            found = {path: partial(archive.read, path) for path in archive.members}
-        else:
-            found = {given.name: partial(file_bytes, given)}
-        if clash := found.keys() & files.keys():
-            raise DataError(f"Two files are called {min(clash)}. Send them as separate batches.")
-        files |= {path: read for path, read in found.items() if not is_litter(path)}
-    return files
-
-
 def _place(server: Server, options: argparse.Namespace) -> dict[str, str]:
     studies = {
         study["slug"]: study["sites"] for study in server.call("GET", "studies/?page_size=1000")["results"]
@@ -129,7 +100,7 @@ def _one(given: str | None, options: list[str], what: str) -> str:
     raise DataError(f"Choose a {what} with --{what}. Yours are: {', '.join(options) or 'none'}.")
 
 
-def _send(server: Server, route: str, files: _Files, paths: list[str]) -> None:
+def _send(server: Server, route: str, files: Files, paths: list[str]) -> None:
     for count, path in enumerate(paths, 1):
         server.call("POST", f"{route}files/", data={"path": path}, files={"file": ("file", files[path]())})
         _progress("Sent", count, len(paths), path)

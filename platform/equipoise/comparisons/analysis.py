@@ -1,5 +1,6 @@
 """Run a comparison, in a worker."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from importlib.metadata import version
@@ -15,6 +16,7 @@ from equipoise.jobs.models import Status
 from equipoise.trials.models import Run
 from equipoise_analysis import __version__
 from equipoise_analysis.errors import DataError
+from equipoise_analysis.learning.kinds import IMU_MOMENTUM
 from equipoise_analysis.statistics.effects import hedges_g
 from equipoise_analysis.statistics.kinds import KINDS
 from equipoise_analysis.statistics.linear_model import Sample
@@ -52,9 +54,16 @@ def compare(comparison: Comparison) -> Callable[[], None]:
         factor_count=definition.factor_count,
     )
     result["warnings"] += [*dict.fromkeys(notes), *_cohort_warnings(comparison, definition, rows)]
+    settings, models = _provenance(rows)
+    if IMU_MOMENTUM in models and definition.momentum_source == "both":
+        result["warnings"].append(
+            "Measured and estimated momentum are mixed. A difference between the two could pass for one "
+            "between groups."
+        )
     context = {
         "versions": {name: version(name) for name in ("numpy", "scipy")},
-        "settings": _settings(rows),
+        "settings": settings,
+        "models": models,
         "site_effects": _site_effects(comparison, definition, rows)
         if KINDS[test].has_groups and not definition.curve
         else {},
@@ -135,16 +144,20 @@ def _cohort_warnings(comparison: Comparison, definition: Definition, rows: list[
     return warnings
 
 
-def _settings(rows: list[_Row]) -> dict[str, list[str]]:
-    """The settings of the runs behind the rows."""
+def _provenance(rows: list[_Row]) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """The settings of the runs behind the rows, and the models that estimated for them."""
     runs, found = [run for row in rows for run in row["runs"]], {name: set[str]() for name in _SETTINGS}
+    models = defaultdict(set)
     for first in range(0, len(runs), 500):
-        for parameters in Run.objects.filter(pk__in=runs[first : first + 500]).values_list(
-            "parameters", flat=True
-        ):
+        some = Run.objects.filter(pk__in=runs[first : first + 500])
+        for parameters, used in some.values_list("parameters", "details__models"):
             for name in parameters.keys() & found.keys():
                 found[name].add(parameters[name])
-    return {name: sorted(values) for name, values in found.items() if values}
+            for kind, model in (used or {}).items():
+                models[kind].add(model["name"])
+    return {name: sorted(values) for name, values in found.items() if values}, {
+        kind: sorted(names) for kind, names in models.items()
+    }
 
 
 def _site_effects(comparison: Comparison, definition: Definition, rows: list[_Row]) -> dict[str, list[_Row]]:

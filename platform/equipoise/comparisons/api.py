@@ -10,12 +10,12 @@ from rest_framework.response import Response
 
 from equipoise.api.views import Download, ScopedViewSet
 from equipoise.comparisons import exports, services
-from equipoise.comparisons.definition import CURVES
+from equipoise.comparisons.definition import CURVES, MOMENTUM_SOURCES
 from equipoise.comparisons.methods import methods_text
 from equipoise.comparisons.models import TESTS, Comparison
 from equipoise.comparisons.plans import CONSTRUCTS, PLANS
 from equipoise.studies.api import InStudy
-from equipoise.studies.fields import StudyField, group_named, site_named
+from equipoise.studies.fields import CohortSerializer
 from equipoise.studies.scope import Right
 from equipoise.trials.models import Task
 from equipoise_analysis.catalogue import SIDE_CHOICES
@@ -33,19 +33,10 @@ def _text(meaning: str) -> serializers.CharField:
     return serializers.CharField(required=False, allow_blank=True, max_length=200, help_text=meaning)
 
 
-class PeopleSerializer(serializers.Serializer):
-    study = StudyField()
-    groups = _names("Group names; all if left out.", default=list)
-    sites = _names("Short names; all of yours if left out.", default=list)
+class PeopleSerializer(CohortSerializer):
     task = serializers.ChoiceField(Task.choices, required=False, help_text="“walk” if left out.")
     visit = _text("Each person's first if left out.")
     condition = _text("All are pooled if left out.")
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        user, study = self.context["request"].user, attrs["study"]
-        attrs["sites"] = [site_named(user, study, slug, "sites") for slug in attrs["sites"]]
-        attrs["groups"] = [group_named(study, name, "groups") for name in attrs["groups"]]
-        return attrs
 
 
 class NewPlanSerializer(PeopleSerializer):
@@ -68,6 +59,9 @@ class NewComparisonSerializer(PeopleSerializer):
     factors = _names("site, sex, or “var.” and the name of a category.", required=False)
     interaction = serializers.BooleanField(required=False, help_text="Add group × factor terms.")
     transform = serializers.ChoiceField(list(TRANSFORMS.items()), required=False, help_text="For ancova.")
+    momentum_source = serializers.ChoiceField(
+        list(MOMENTUM_SOURCES.items()), required=False, help_text="“measured” if left out."
+    )
     outcome = _text("For stepwise.")
     curve = serializers.ChoiceField(list(CURVES), required=False, help_text="For curves and pca.")
     second_visit = _text("For paired.")

@@ -15,6 +15,7 @@ from equipoise.comparisons import components
 from equipoise.comparisons.definition import (
     CONTACTS,
     COVARIATES,
+    MOMENTUM_SOURCES,
     SECOND,
     VARIABLE,
     Definition,
@@ -29,6 +30,7 @@ from equipoise.studies.scope import Right
 from equipoise.trials import pooling
 from equipoise.trials.catalogue import with_affected
 from equipoise.trials.models import Measure, Run, Trial
+from equipoise_analysis.body.landmarks import SIDES
 
 _Fields = dict[str, Any]
 _PERSON = ("participant", "code", "site", "group", "sex")
@@ -96,9 +98,7 @@ def _gather(people: QuerySet[Participant], study: Study, definition: Definition)
         shown = usable or first
         row: _Fields = person | _reduce(person, extra, shown, definition) | {"side": affected or drawn}
         cohort.seen |= {key for key, value in row["values"].items() if value is not None}
-        if reason := _reason(
-            row, visits[pk], visits[pk] if needs_trials and not usable else None, definition
-        ):
+        if reason := _reason(row, visits[pk], needs_trials and not usable, definition):
             cohort.left_out.append(person | {"reason": reason})
         else:
             cohort.rows.append(
@@ -118,15 +118,30 @@ def _visits(
     if definition.condition:
         trials = trials.filter(condition__iexact=definition.condition)
     values: dict[UUID, dict[str, float]] = defaultdict(dict)
+    other_source = set()
     averaged = [key for key in keys if measure_of(key).source == "trials"]
+    averaged += [
+        key.removesuffix("affected") + side for key in averaged if key.endswith("_affected") for side in SIDES
+    ]
     stored = Measure.objects.filter(run__in=trials.values("run"), key__in=averaged)
-    for run, key, value in stored.values_list("run", "key", "value"):
-        values[run][key] = value
+    for run, estimated, key, value in stored.values_list("run", "run__estimated", "key", "value"):
+        if definition.takes(key, estimated):
+            values[run][key] = value
+        else:
+            other_source.add(run)
     by_visit = defaultdict(list)
     for pk, visit, run, status in trials.order_by("created_at").values_list(
         "pk", "visit", "run", "run__status"
     ):
-        by_visit[visit].append({"id": str(pk), "run": str(run), "status": status, "values": values[run]})
+        by_visit[visit].append(
+            {
+                "id": str(pk),
+                "run": str(run),
+                "status": status,
+                "values": values[run],
+                "other_source": run in other_source,
+            }
+        )
 
     scores = score_values(study, visits) if any(measure_of(key).source == "scale" for key in keys) else {}
     found = visits.values(
@@ -152,9 +167,8 @@ def _measured(visit: _Fields, keys: list[str], definition: Definition, affected:
     side = affected or drawn
     used = {trial["id"]: trial["run"] for trial in trials if trial["values"]}
     values: _Fields = {
-        key: fmean(present)
-        for key in keys
-        if (present := [t["values"][key] for t in trials if key in t["values"]])
+        key: fmean(trial["values"][key] for trial in trials if key in trial["values"])
+        for key in {key for trial in trials for key in trial["values"]}
     }
     done, runs = Run.objects.filter(status=Status.DONE).order_by("trial__created_at"), []
     if sources & {"strides", "cohort", "curve"}:
@@ -215,21 +229,22 @@ def _reduce(person: _Fields, extra: _Fields, visit: _Fields, definition: Definit
     }
 
 
-def _reason(
-    row: _Fields, visits: list[_Fields], fruitless_visits: list[_Fields] | None, definition: Definition
-) -> str | None:
+def _reason(row: _Fields, visits: list[_Fields], lacks_trials: bool, definition: Definition) -> str | None:
     """Why a participant cannot be included, if they cannot."""
     if row["group"] is None and not definition.ungrouped:
         return "Not in a group"
-    if fruitless_visits is not None:
-        statuses = {trial["status"] for visit in fruitless_visits for trial in visit["trials"]}
+    if lacks_trials:
+        trials = [trial for visit in visits for trial in visit["trials"]]
+        statuses = {trial["status"] for trial in trials}
         if not statuses:
             return f"No matching {definition.task} trial"
         if statuses & set(PENDING):
             return "Their trials were still being analysed"
         if Status.DONE not in statuses:
             return "None of their trials could be analysed"
-    if definition.visit and not visits and fruitless_visits is None:
+        if any(trial["other_source"] for trial in trials):
+            return f"Their momentum is not {MOMENTUM_SOURCES[definition.momentum_source].lower()}"
+    elif definition.visit and not visits:
         return f"No {definition.visit} visit"
     missing = [key for key, value in row["values"].items() if value is None]
     return f"No value for: {'; '.join(map(label_of, missing))}" if missing else None

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 
 from equipoise.assessments.services import own_measures
 from equipoise.studies.models import Study
-from equipoise.trials.catalogue import MEASURES
+from equipoise.trials.catalogue import MEASURES, MOMENTUM_KEYS
 from equipoise.trials.models import Task
 from equipoise_analysis.catalogue import MeasureDefinition
 from equipoise_analysis.gait.names import ANGLES
@@ -25,6 +25,11 @@ CURVES = (
     | {f"momentum_{plane}": (f"Whole-body momentum, {plane}", "m/s") for plane in PLANES}
     | {"toe_height_m": ("Toe height in swing", "m")}
 )
+MOMENTUM_SOURCES = {
+    "measured": "Measured from markers",
+    "estimated": "Estimated from sensors",
+    "both": "Both, mixed",
+}
 #: These make the keys of a study variable or category, of a curve, and of a paired comparison's second value.
 VARIABLE, CURVE, SECOND = "var.", "curve.", "@second"
 
@@ -56,10 +61,18 @@ class Definition:
     factor_count: int | None = None
     #: Whether a measure that nobody has is left out, instead of everybody.
     skip_absent: bool = False
+    momentum_source: str = "measured"
 
     @property
     def outcomes(self) -> list[str]:
         return [CURVE + self.curve] if self.curve else [*filter(None, [self.outcome]), *self.measures]
+
+    def takes(self, key: str, estimated: bool) -> bool:
+        """Whether a value counts, given that its run's momentum is estimated or not."""
+        return key not in MOMENTUM_KEYS or self.momentum_source in (
+            "both",
+            "estimated" if estimated else "measured",
+        )
 
     def check(self, study: Study, test: str) -> None:
         kind, own = KINDS[test], {measure.key for measure in own_measures(study)}
@@ -110,6 +123,15 @@ class Definition:
                 "outcome",
                 bool(self.outcome) != (test == "stepwise"),
                 "Choose an outcome, for a regression and no other test.",
+            ),
+            (
+                "momentum_source",
+                self.momentum_source != "measured"
+                and any(
+                    "momentum" in key and key not in MOMENTUM_KEYS
+                    for key in (*self.outcomes, *self.covariates)
+                ),
+                "Momentum by stride, by phase or as a curve is never estimated. Choose measured momentum.",
             ),
             ("outcome", self.outcome in self.measures, "The outcome cannot be one of its own predictors."),
             (

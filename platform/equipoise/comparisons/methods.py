@@ -5,8 +5,10 @@ from typing import Any
 from equipoise.comparisons.definition import Definition, label_of, measure_of
 from equipoise.comparisons.models import Comparison
 from equipoise.trials.models import Task
+from equipoise_analysis.ankle.measures import ESTIMATED, RISK
 from equipoise_analysis.body.parameters import HIP_CENTRES, TABLES
 from equipoise_analysis.gait.settings import EVENT_METHODS
+from equipoise_analysis.learning.kinds import IMU_MOMENTUM, JOINT_ANGLES, TRIP_RISK
 from equipoise_analysis.stance.settings import ONSET_METHODS
 
 #: Each setting's name, its choices, and the sources of the measures that it bears on.
@@ -75,6 +77,7 @@ def methods_text(comparison: Comparison) -> str:
         + ".",
         f"For each participant, {', and '.join(reductions)}." * bool(reductions),
         f"Recordings were processed with these settings: {'; '.join(settings)}." * bool(settings),
+        _estimates_text(definition, context.get("models", {})),
         f"Participants were grouped by {label_of(definition.group_by).lower()}."
         if definition.group_by
         else "",
@@ -83,6 +86,19 @@ def methods_text(comparison: Comparison) -> str:
         f"{context['versions']['numpy']} and SciPy {context['versions']['scipy']}.",
     ]
     return " ".join(filter(None, sentences))
+
+
+def _estimates_text(definition: Definition, models: dict[str, list[str]]) -> str:
+    keys, sentences = (*definition.outcomes, *definition.covariates), []
+    if IMU_MOMENTUM in models and definition.momentum_source != "measured":
+        mixed = ", in trials without markers," * (definition.momentum_source == "both")
+        sentences.append(
+            f"Momentum was estimated{mixed} from wearable sensors ({'; '.join(models[IMU_MOMENTUM])})."
+        )
+    kinds = sorted({TRIP_RISK if key == RISK else JOINT_ANGLES for key in keys if key.startswith(ESTIMATED)})
+    if names := [name for kind in kinds for name in models.get(kind, [])]:
+        sentences.append(f"The estimates came from ankle accelerometers ({'; '.join(names)}).")
+    return " ".join(sentences)
 
 
 def _test_text(test: str, definition: Definition, result: Any) -> str:

@@ -14,7 +14,10 @@ from equipoise.studies.services import open_visit, save_participant
 from equipoise.trials.models import Task
 from equipoise.trials.uploads import upload_trial
 from equipoise_analysis.body.landmarks import SIDES
+from equipoise_analysis.body.preparation import prepare
+from equipoise_analysis.export import series_csv
 from equipoise_analysis.gait.visit import STRENGTH_TESTS
+from equipoise_analysis.imu.virtual import as_columns, virtual_readings, with_noise
 from equipoise_analysis.readers.trc import write_trc
 from equipoise_analysis.simulation.capture import Lab, record_static, record_walk
 from equipoise_analysis.simulation.cohort import SimulatedPerson, another_trial, draw_outcomes, draw_person
@@ -40,6 +43,8 @@ def enrol(coordinator: User, site: Site, groups: Sequence[Group]) -> None:
         participant.drawn_side = str(rng.choice(SIDES))
         save_participant(coordinator, participant)
         _record(coordinator, participant, person, rng)
+        if number == 1:
+            _wear_sensors(coordinator, participant, person)
 
 
 def _record(
@@ -70,6 +75,15 @@ def _record(
         upload_trial(coordinator, participant, task, [ContentFile(content, name)])
     for scale, values in balance.draw_scores(group, holds, rng).items():
         save_assessment(coordinator, Assessment(visit=visit, scale=scale, values=values))
+
+
+def _wear_sensors(coordinator: User, participant: Participant, person: SimulatedPerson) -> None:
+    """A walk with five sensors and no markers."""
+    skeleton, _ = prepare(record_walk(person.walker, 2 * _WALK_S))
+    readings = with_noise(virtual_readings(skeleton), np.random.default_rng(0)).round(4)
+    content = series_csv(as_columns(readings, skeleton.rate_hz))
+    file = ContentFile(content.encode(), f"simulated_{participant.code}_five_sensors.csv")
+    upload_trial(coordinator, participant, Task.WALK, [file], condition="five sensors")
 
 
 def _strengths(person: SimulatedPerson, rng: np.random.Generator) -> dict[str, int]:

@@ -1,6 +1,5 @@
 """Work out what a batch holds: from its participants.csv and trials.csv, or else from its file names."""
 
-import posixpath
 from collections import defaultdict
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -17,15 +16,12 @@ from equipoise.trials.models import Task
 from equipoise_analysis import limits
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.readers.placements import placement_of
-from equipoise_analysis.readers.table import Table, fold, parse_table
-from equipoise_analysis.readers.text import decode
+from equipoise_analysis.readers.table import Table, fold
+from equipoise_analysis.tables import manifest
 from equipoise_analysis.tables.cells import Answers
 from equipoise_analysis.tables.file_names import propose_trials
 from equipoise_analysis.tables.participants import Entry, Reading, read_participants
 from equipoise_analysis.tables.roles import propose_roles
-
-_COLUMNS = ("file", "participant", "task", "visit", "condition", "trial", "placement")
-_Row = dict[str, str]
 
 
 @dataclass
@@ -45,7 +41,7 @@ class PlannedTrial:
 class BatchPlan:
     has_manifest: bool = False
     #: One for each file that is listed or proposed, with the columns of trials.csv.
-    rows: list[_Row] = field(default_factory=list)
+    rows: list[manifest.Row] = field(default_factory=list)
     trials: list[PlannedTrial] = field(default_factory=list)
     people: PeoplePlan = field(default_factory=PeoplePlan)
     left_out: list[str] = field(default_factory=list)
@@ -75,9 +71,7 @@ def plan_batch(user: User, batch: Batch) -> BatchPlan:
     with Contents(batch) as contents:
         plan.missing = contents.missing
         try:
-            people_path, trials_path = (
-                _manifest(contents.paths, name) for name in ("participants.csv", "trials.csv")
-            )
+            people_path, trials_path = (manifest.find(contents.paths, name) for name in manifest.NAMES)
             if people_path:
                 table = _table(contents, people_path)
                 # A batch has no mapping to correct, so only a column that fits wholly is a scale's.
@@ -93,7 +87,7 @@ def plan_batch(user: User, batch: Batch) -> BatchPlan:
             if trials_path:
                 plan.has_manifest, plan.rows = (
                     True,
-                    _listed(_table(contents, trials_path), trials_path, contents.paths),
+                    manifest.listed(_table(contents, trials_path), trials_path, contents.paths),
                 )
         except DataError as error:
             plan.problems.append(str(error))
@@ -105,7 +99,7 @@ def plan_batch(user: User, batch: Batch) -> BatchPlan:
     entries = plan.reading.entries
     if not plan.has_manifest:
         proposals = propose_trials(paths, [*stored, *(entry.fields["code"] for entry in entries)])
-        plan.rows = [dict.fromkeys(_COLUMNS, "") | asdict(proposal) for proposal in proposals]
+        plan.rows = [dict.fromkeys(manifest.COLUMNS, "") | asdict(proposal) for proposal in proposals]
     plan.rows = [row | batch.choices.get("files", {}).get(row["file"], {}) for row in plan.rows]
     used = [row for row in plan.rows if row["task"] != "skip"]
     plan.left_out = sorted(set(paths) - {row["file"] for row in used})
@@ -130,48 +124,18 @@ def plan_batch(user: User, batch: Batch) -> BatchPlan:
     return plan
 
 
-def _manifest(paths: list[str], name: str) -> str | None:
-    found = [path for path in paths if posixpath.basename(path).lower() == name]
-    if len(found) > 1:
-        raise DataError(
-            f"There are {len(found)} files called {name}. Send each folder as a batch of its own."
-        )
-    return found[0] if found else None
-
-
 def _table(contents: Contents, path: str) -> Table:
     try:
-        return parse_table(decode(contents.read(path, limits.TABLE_BYTES)).replace("\0", ""))
+        content = contents.read(path, limits.TABLE_BYTES)
     except DataError as error:
         raise DataError(f"{path}: {error}") from error
+    return manifest.table_of(content, path)
 
 
-def _listed(table: Table, own_path: str, paths: list[str]) -> list[_Row]:
-    """Paths count from the manifest's folder. Their case need not match, as on Windows."""
-    present = {fold(name) for name in table.names}
-    if lacking := [name for name in _COLUMNS[:3] if name not in present]:
-        raise DataError(
-            f"trials.csv needs a column “{lacking[0]}”. Its columns are: {', '.join(table.names)}."
-        )
-    columns = {name: table.cells(name) if name in present else [""] * len(table.rows) for name in _COLUMNS}
-    spelled = {path.lower(): path for path in paths} | {path: path for path in paths}
-    rows = [dict(zip(_COLUMNS, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
-    for row in rows:
-        path = posixpath.normpath(posixpath.join(posixpath.dirname(own_path), row["file"].replace("\\", "/")))
-        row |= {
-            "file": spelled.get(path) or spelled.get(path.lower(), path),
-            "task": fold(row["task"]).replace(" ", "-"),
-        }
-    return rows
-
-
-def _trials(rows: list[_Row], paths: set[str]) -> list[PlannedTrial]:
+def _trials(rows: list[manifest.Row], paths: set[str]) -> list[PlannedTrial]:
     """Static trials come first, so that the others need only one analysis."""
-    groups: dict[tuple, list[_Row]] = defaultdict(list)
-    for number, row in enumerate(rows):
-        groups[fold(row["participant"]), fold(row["visit"]), row["trial"] or number].append(row)
     trials = []
-    for group in groups.values():
+    for group in manifest.by_trial(rows):
         first = group[0]
         files = {row["file"]: row["placement"] for row in group}
         trial = PlannedTrial(
@@ -187,7 +151,7 @@ def _trials(rows: list[_Row], paths: set[str]) -> list[PlannedTrial]:
     return sorted(trials, key=lambda trial: trial.task != Task.STATIC)
 
 
-def _problem(trial: PlannedTrial, rows: list[_Row], paths: set[str]) -> str:
+def _problem(trial: PlannedTrial, rows: list[manifest.Row], paths: set[str]) -> str:
     faults = {
         f"The batch has no file {min(set(trial.files) - paths, default='')}.": not paths.issuperset(
             trial.files

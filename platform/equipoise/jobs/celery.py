@@ -8,13 +8,10 @@ from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "equipoise.settings")
 
-TIME_LIMIT_S = 15 * 60
-
 app = Celery("equipoise", include=["equipoise.jobs.worker"])
 app.conf.update(
     task_default_queue="equipoise",
     task_ignore_result=True,
-    task_time_limit=TIME_LIMIT_S,
     task_publish_retry=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,

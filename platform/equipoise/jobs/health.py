@@ -8,6 +8,7 @@ from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.http import require_safe
 
+from equipoise.jobs.models import TRAINING_QUEUE
 from equipoise.jobs.queue import oldest_waiting_s
 
 #: Set while `equipoise serve` is still loading the demo.
@@ -23,6 +24,12 @@ def healthz(request: HttpRequest) -> JsonResponse:
     if starting.is_set():
         return JsonResponse({"status": "starting"}, status=503)
     try:
-        return JsonResponse({"status": "ok", "oldest_waiting_job_s": oldest_waiting_s()})
+        return JsonResponse(
+            {
+                "status": "ok",
+                "oldest_waiting_job_s": oldest_waiting_s(),
+                "oldest_waiting_training_s": oldest_waiting_s(TRAINING_QUEUE),
+            }
+        )
     except DatabaseError:
         return JsonResponse({"status": "no database"}, status=503)

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import ClassVar
 
 from django.db import models
 
@@ -16,9 +17,15 @@ class Status(models.TextChoices):
 
 
 PENDING = (Status.QUEUED, Status.RUNNING)
+#: Training has workers of its own, so that it never holds up an upload.
+MAIN_QUEUE, TRAINING_QUEUE = "equipoise", "equipoise-training"
 
 
 class Job(Record):
+    queue: ClassVar[str] = MAIN_QUEUE
+    #: For one attempt.
+    time_limit_s: ClassVar[int] = 15 * 60
+
     status = models.CharField(max_length=10, choices=Status.choices, default=Status.QUEUED, db_index=True)
     message = models.TextField(blank=True)
     #: Counts claims. A worker may write only while the count is still that of its own claim.

@@ -12,7 +12,7 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from equipoise.jobs.celery import app
-from equipoise.jobs.models import Job, Status
+from equipoise.jobs.models import MAIN_QUEUE, Job, Status
 
 TASK = "equipoise.perform"
 #: A job with no signal for this long has lost its message or its worker.
@@ -44,7 +44,13 @@ def wake(job: Job) -> None:
     if time.monotonic() - _broker_failed_at < _BROKER_REST_S:
         return
     try:
-        app.send_task(TASK, args=(job._meta.label, str(job.pk)), ignore_result=True)
+        app.send_task(
+            TASK,
+            args=(job._meta.label, str(job.pk)),
+            queue=job.queue,
+            time_limit=job.time_limit_s,
+            ignore_result=True,
+        )
     except (OperationalError, OSError) as error:
         _broker_failed_at = time.monotonic()
         log.warning("The broker cannot be reached (%s). Jobs stay queued until it can.", type(error).__name__)
@@ -72,8 +78,10 @@ def sweep(wake_all: bool = False) -> None:
             wake(job)
 
 
-def oldest_waiting_s() -> float | None:
+def oldest_waiting_s(queue: str = MAIN_QUEUE) -> float | None:
     """How long the oldest queued job has waited."""
-    queued = (model._default_manager.filter(status=Status.QUEUED) for model in job_models())
+    queued = (
+        model._default_manager.filter(status=Status.QUEUED) for model in job_models() if model.queue == queue
+    )
     times = [oldest for jobs in queued if (oldest := jobs.aggregate(at=Min("created_at"))["at"])]
     return (timezone.now() - min(times)).total_seconds() if times else None

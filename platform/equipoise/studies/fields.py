@@ -64,3 +64,21 @@ def group_named(study: Study, name: str, field: str = "group") -> Group:
         known = ", ".join(groups) or "none yet"
         raise serializers.ValidationError({field: [f"The study has no group “{name}”. Its groups: {known}."]})
     return group
+
+
+class CohortSerializer(serializers.Serializer):
+    """A study, and some of its groups and sites."""
+
+    study = StudyField()
+    groups = serializers.ListField(
+        child=serializers.CharField(), default=list, help_text="Group names; all if left out."
+    )
+    sites = serializers.ListField(
+        child=serializers.CharField(), default=list, help_text="Short names; all of yours if left out."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        user, study = self.context["request"].user, attrs["study"]
+        attrs["sites"] = [site_named(user, study, slug, "sites") for slug in attrs["sites"]]
+        attrs["groups"] = [group_named(study, name, "groups") for name in attrs["groups"]]
+        return attrs

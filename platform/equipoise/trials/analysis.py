@@ -1,35 +1,32 @@
 """Analyse a trial, in a worker."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 from django.core.files.base import ContentFile
 
-from equipoise.trials import maps, series
+from equipoise.estimators.estimates import estimate
+from equipoise.trials import series
 from equipoise.trials.gait_series import gait_arrays
-from equipoise.trials.models import MeanCurves, Measure, Run, SiteMap, Task, Trial
+from equipoise.trials.models import MeanCurves, Measure, Run, SiteMap, Task
+from equipoise.trials.reading import Reader
 from equipoise.trials.stance_series import stance_arrays
 from equipoise_analysis import __version__
 from equipoise_analysis.body import checks
 from equipoise_analysis.body.markers import body_markers
-from equipoise_analysis.body.person import Person
 from equipoise_analysis.body.skeleton import Skeleton, build_skeleton
 from equipoise_analysis.errors import DataError, MissingMarkersError, UnmappedError
 from equipoise_analysis.gait import emg
 from equipoise_analysis.gait.pipeline import CUTOFF_HZ as GAIT_CUTOFF_HZ
 from equipoise_analysis.gait.pipeline import GaitResult
-from equipoise_analysis.gait.settings import Edits
 from equipoise_analysis.gait.strides import mean_curves
 from equipoise_analysis.momentum.pipeline import CUTOFF_HZ
-from equipoise_analysis.movement import Settings, analyse_movement
+from equipoise_analysis.momentum.series import MomentumSeries
+from equipoise_analysis.movement import analyse_movement
 from equipoise_analysis.readers import MarkerRecording, Recording, markers_of
-from equipoise_analysis.readers.maps import SensorMap
-from equipoise_analysis.readers.privacy import Identifiers, scrub
-from equipoise_analysis.readers.recording import EmgChannel
 from equipoise_analysis.stance.pipeline import analyse_stance
 from equipoise_analysis.stance.settings import StanceEdits
-from equipoise_analysis.trial import TrialFile, TrialRecording, read_trial
 
 
 def analyse(run: Run) -> Callable[[], None]:
@@ -40,12 +37,12 @@ def analyse(run: Run) -> Callable[[], None]:
         # What was learnt before the refusal is what a coordinator needs to put it right.
         analysis.note_refusal(error)
         analysis.save_notes()
-        raise DataError(scrub(str(error), analysis.identifiers)) from None
+        raise DataError(analysis.reader.cleaned(str(error))) from None
     run.series.save("series", ContentFile(arrays), save=False)
 
     def store() -> None:
         analysis.save_notes()
-        run.save(update_fields=["series"])
+        run.save(update_fields=["series", "estimated"])
         found = ((key, value) for key, value in analysis.measures.items() if value is not None)
         Measure.objects.bulk_create(Measure(run=run, key=key, value=value) for key, value in found)
         if analysis.curves:
@@ -56,17 +53,15 @@ def analyse(run: Run) -> Callable[[], None]:
 
 class _Analysis:
     def __init__(self, run: Run) -> None:
-        self.run, self.maps = run, maps.definitions(run.trial.visit.participant.site)
-        self.marker_map = self.maps.get(SiteMap.MARKERS, {})
+        self.run, self.reader = run, Reader(run)
         self.details: dict[str, Any] = {}
-        self.warnings: list[str] = []
+        self.warnings = self.reader.warnings
         self.measures: dict[str, float | None] = {}
         self.curves: dict[str, list[float]] = {}
         self.signatures: list[str] = []
-        self.identifiers: Identifiers = ()
 
     def perform(self) -> bytes:
-        trial = self._read(self.run.trial)
+        trial = self.reader.read(self.run.trial)
         recording = trial.recording
         self.details |= _describe(recording) | {"layouts": [asdict(layout) for layout in trial.layouts]}
         self.signatures += [layout.signature for layout in trial.layouts]
@@ -81,12 +76,12 @@ class _Analysis:
                 raise DataError(
                     "The trial holds only forces. Upload them together with the trial's marker file."
                 )
-            return series.pack(recording, None)
+            return series.pack(recording, None, self._estimate(recording))
         markers = markers_of(recording)
         static = trial.static or self._static()
         self._note_labels(markers)
         if self.run.pipeline == "static":
-            skeleton = build_skeleton(body_markers(markers, self.marker_map))
+            skeleton = build_skeleton(body_markers(markers, self.reader.marker_map))
             checks.require_markers(skeleton, checks.LOWER_BODY_NEEDS, "a static trial")
             self._note_skeleton(skeleton, [*skeleton.markers.warnings, *checks.doubts(skeleton)])
             return series.pack(recording, skeleton)
@@ -106,20 +101,12 @@ class _Analysis:
 
     def _movement(self, recording: Recording, static: MarkerRecording | None) -> bytes:
         """The run is done if either analysis is. The other's refusal becomes a finding."""
-        given = self.run.parameters
-        settings = Settings(
-            **{name: given[name] for name in ("segment_table", "hip_centre", "event_method", "treadmill")},
-            gait=self.run.pipeline == "movement",
-            marker_map=self.marker_map,
-            edits=Edits.parse(given["edits"]),
-        )
-        person = Person(given["height_m"], given["mass_kg"], given["sex"])
         result = analyse_movement(
             recording,
-            person,
-            settings,
+            self.reader.person,
+            self.reader.settings,
             static=static,
-            contractions=self._contractions() if recording.emg else (),
+            contractions=self.reader.contractions() if recording.emg else (),
         )
         momentum, gait = result.momentum, result.gait
         if isinstance(momentum, DataError) and not isinstance(gait, GaitResult):
@@ -136,7 +123,8 @@ class _Analysis:
                 self.measures |= outcome.measures
         arrays = self._note_gait(gait, result.skeleton.rate_hz) if isinstance(gait, GaitResult) else {}
         if isinstance(momentum, DataError):
-            return series.pack(recording, result.skeleton, **arrays)
+            return series.pack(recording, result.skeleton, self._estimate(recording), **arrays)
+        self._estimate(recording, has_momentum=True)
         self.details |= {"cutoff_hz": CUTOFF_HZ, "height_m": momentum.series.scale.height_m}
         return series.pack(recording, result.skeleton, momentum.series, **arrays)
 
@@ -151,16 +139,17 @@ class _Analysis:
         self.curves = mean_curves(gait.strides)
         return gait_arrays(gait, rate_hz)
 
-    def _contractions(self) -> list[Sequence[EmgChannel]]:
-        found: list[Sequence[EmgChannel]] = []
-        for trial in Trial.objects.filter(pk__in=self.run.parameters["contraction_trials"]):
-            try:
-                found.append(self._read(trial).recording.emg)
-            except DataError:
-                self.warnings.append(
-                    f"The maximal contraction {trial.name} is unreadable and was passed over."
-                )
-        return found
+    def _estimate(self, recording: Recording, has_momentum: bool = False) -> MomentumSeries | None:
+        """Apply the study's models, and give the momentum if one estimates it."""
+        if self.run.pipeline != "movement" or not recording.sensors:
+            return None
+        found = estimate(self.run.trial, recording, self.reader.person, has_momentum)
+        self.details |= {"estimable": found.estimable, "models": found.models}
+        self.warnings += found.warnings
+        self.measures |= found.measures
+        if found.momentum:
+            self.run.estimated, self.details["height_m"] = True, found.momentum.scale.height_m
+        return found.momentum
 
     def note_refusal(self, error: DataError) -> None:
         if isinstance(error, UnmappedError):
@@ -170,50 +159,24 @@ class _Analysis:
             self.signatures.append(SiteMap.MARKERS)
 
     def save_notes(self) -> None:
-        used = {signature: self.maps[signature] for signature in self.signatures if signature in self.maps}
+        used = {
+            signature: found for signature, found in self.reader.maps.items() if signature in self.signatures
+        }
         Run.objects.filter(pk=self.run.pk, attempts=self.run.attempts).update(
             version=__version__,
-            details=self._cleaned(self.details) | {"maps": used},
-            warnings=self._cleaned(list(dict.fromkeys(self.warnings))),
+            details=self.reader.cleaned(self.details) | {"maps": used},
+            warnings=self.reader.cleaned(list(dict.fromkeys(self.warnings))),
             map_signatures=" ".join(dict.fromkeys(self.signatures)),
         )
 
-    def _cleaned(self, value: Any) -> Any:
-        """Without names from the files' headers, and without characters that databases refuse."""
-        if isinstance(value, str):
-            return "".join(filter(str.isprintable, scrub(value, self.identifiers)))
-        if isinstance(value, dict):
-            return {key: self._cleaned(inner) for key, inner in value.items()}
-        return [self._cleaned(inner) for inner in value] if isinstance(value, list | tuple) else value
-
-    def _read(self, trial: Trial) -> TrialRecording:
-        files = []
-        for file in trial.files.all():
-            with file.content.open("rb") as stream:
-                files.append(TrialFile(file.name, stream.read(), file.placement))
-        sensor_maps = {
-            key: SensorMap.parse(value) for key, value in self.maps.items() if key != SiteMap.MARKERS
-        }
-        found = read_trial(files, sensor_maps)
-        self.identifiers += found.recording.identifiers
-        return found
-
     def _static(self) -> MarkerRecording | None:
-        for candidate in Trial.objects.filter(pk__in=self.run.parameters.get("static_trials", [])):
-            try:
-                static = markers_of(self._read(candidate).recording)
-            except DataError:
-                self.warnings.append(
-                    f"The static trial {candidate.name} has no readable markers and was passed over."
-                )
-            else:
-                self.details["static_trial"] = str(candidate.pk)
-                return static
-        return None
+        trial, static = self.reader.static()
+        self.details |= {"static_trial": str(trial.pk)} if trial else {}
+        return static
 
     def _note_labels(self, markers: MarkerRecording) -> None:
         """Each label with what it was taken for, from which the site's marker map can be edited."""
-        found = body_markers(markers, self.marker_map).recognition
+        found = body_markers(markers, self.reader.marker_map).recognition
         meanings = {
             label: name.partition(":")[0]
             for name, label in (*found.landmarks.items(), *found.clusters.items())

@@ -60,7 +60,7 @@ class RunSerializer(serializers.ModelSerializer):
         model = Run
         fields = [
             "id", "trial", "status", "message", "pipeline", "version", "parameters", "details", "warnings",
-            "measures", "edited_by", "created_at", "finished_at",
+            "measures", "estimated", "edited_by", "created_at", "finished_at",
         ]  # fmt: skip
 
 
@@ -88,6 +88,9 @@ class TrialSerializer(ScopedSerializer):
     message = serializers.CharField(source="run.message", read_only=True)
     warnings = serializers.ListField(source="run.warnings", child=serializers.CharField(), read_only=True)
     measures = serializers.SerializerMethodField()
+    estimated = serializers.BooleanField(
+        source="run.estimated", read_only=True, help_text="Whether its momentum comes from `details.models`."
+    )
     version = serializers.CharField(source="run.version", read_only=True)
     parameters = serializers.JSONField(source="run.parameters", read_only=True)
     details = serializers.JSONField(source="run.details", read_only=True)
@@ -97,7 +100,8 @@ class TrialSerializer(ScopedSerializer):
         model = Trial
         fields = [
             "id", "study", "site", "participant", "visit", "name", "task", "condition", "status", "message",
-            "warnings", "measures", "run", "version", "parameters", "details", "edits", "files", "created_at",
+            "warnings", "measures", "estimated", "run", "version", "parameters", "details", "edits", "files",
+            "created_at",
         ]  # fmt: skip
 
     def get_measures(self, trial: Trial) -> dict[str, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from equipoise_analysis.ankle import measures as ankle
 from equipoise_analysis.catalogue import MeasureDefinition
 from equipoise_analysis.gait import measures as gait
 from equipoise_analysis.gait import visit
@@ -17,6 +18,7 @@ DEFINITIONS = (
     *visit.MEASURES,
     *cycles.MEASURES,
     *stance.MEASURES,
+    *ankle.MEASURES,
     *measures_of(SCALES.values()),
 )
 #: By the key under which it has a value.
@@ -25,6 +27,8 @@ MEASURES = {
     for definition in DEFINITIONS
     for measure in (map(definition.on_side, definition.sides) if definition.sided else [definition])
 }
+#: Those that are measured in one run and estimated in another.
+MOMENTUM_KEYS = frozenset(measure.key for measure in momentum.MEASURES)
 
 
 def by_construct(own: Sequence[MeasureDefinition] = ()) -> dict[str, list[MeasureDefinition]]:

@@ -96,6 +96,9 @@ class Run(Job):
     #: Whose edit caused this run, if one did.
     edited_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", editable=False)
     series = models.FileField(upload_to=_stored_name, blank=True)
+    estimated = models.BooleanField(
+        default=False, help_text="Whether its momentum is a model's estimate from sensors, and not measured."
+    )
 
     class Meta:
         ordering = ["-created_at"]

@@ -13,7 +13,7 @@ from equipoise.assessments.services import score_values
 from equipoise.jobs.models import Status
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Visit
-from equipoise.trials.catalogue import MEASURES, with_affected
+from equipoise.trials.catalogue import MEASURES, MOMENTUM_KEYS, with_affected
 from equipoise.trials.gait_series import load_strides
 from equipoise.trials.models import MeanCurves, Run, Task, Trial
 from equipoise_analysis.arrays import Floats
@@ -63,13 +63,14 @@ def _legs(runs: Sequence[Run]) -> list[tuple[str, dict[str, float]]]:
 
 
 def visit_values(visit: Visit, task: str, condition: str = "") -> tuple[dict[str, float], StrideTable]:
-    """Every measure that needs no cohort, as a comparison would take it, and the pooled strides."""
+    """Every measure that needs no cohort, as a comparison takes it by default, and the pooled strides."""
     done = Run.objects.filter(current_for__visit=visit, status=Status.DONE).order_by("trial__created_at")
     runs = done.filter(trial__task=task, **({"trial__condition__iexact": condition} if condition else {}))
     by_key = defaultdict(list)
     for run in runs.prefetch_related("measures"):
         for key, value in run.measure_values().items():
-            by_key[key].append(value)
+            if not (run.estimated and key in MOMENTUM_KEYS):
+                by_key[key].append(value)
     strides = pooled_strides(runs)
     values = {key: fmean(found) for key, found in by_key.items() if MEASURES[key].source == "trials"}
     values |= stride_values(strides)

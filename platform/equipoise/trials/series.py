@@ -124,7 +124,11 @@ def csv_download(run: Run, normalisation: str) -> HttpResponse:
     momentum = load_momentum(run)
     if momentum is None:
         raise Http404("This run has no momentum series.")
-    return download(run, "momentum", series_csv(momentum.columns(normalisation)))
+    return download(
+        run,
+        "estimated-momentum" if run.estimated else "momentum",
+        series_csv(momentum.columns(normalisation)),
+    )
 
 
 def download(run: Run, content: str, text: str) -> HttpResponse:

@@ -20,6 +20,10 @@ async function startFigure(element) {
     if (box) box.value = points[0].x;
     if (points[0].customdata) location.assign(points[0].customdata);
   });
+  while ("live" in element.dataset && element.isConnected) {
+    await draw(plot, await load(address));
+    await new Promise((later) => setTimeout(later, 1500));
+  }
 }
 
 function startAll() {

@@ -11,11 +11,14 @@ from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.core.wsgi import get_wsgi_application
+from django.db import DatabaseError, connection
 from waitress import create_server
 
 from equipoise.accounts.models import User
 from equipoise.demo import study as demo
 from equipoise.jobs import health
+from equipoise.jobs.models import TRAINING_QUEUE
+from equipoise.jobs.queue import oldest_waiting_s
 from equipoise.jobs.worker import PARENT_VARIABLE
 from equipoise_analysis import limits
 
@@ -45,6 +48,7 @@ class Command(BaseCommand):
         threading.Thread(target=server.run, daemon=True).start()
         url = settings.PUBLIC_URL or f"http://127.0.0.1:{getattr(server, 'effective_port', options['port'])}"
         worker = _Worker(options["workers"])
+        trainer = _Worker(min(options["workers"], 1), "--training")
         try:
             worker.keep_running(0)
             notes = self._load_demo(worker) if options["demo"] else []
@@ -60,8 +64,13 @@ class Command(BaseCommand):
             )
             while True:
                 worker.keep_running(1)
+                if _is_training_waiting():
+                    trainer.keep_running(0)
         finally:
-            worker.stop()
+            try:
+                trainer.stop(within_s=0)
+            finally:
+                worker.stop()
 
     def _load_demo(self, worker: "_Worker") -> list[str]:
         self._say("Preparing the demo study. All its people are simulated.")
@@ -76,6 +85,15 @@ class Command(BaseCommand):
     def _say(self, *lines: str) -> None:
         self.stdout.write("\n".join(lines))
         self.stdout.flush()
+
+
+def _is_training_waiting() -> bool:
+    """The training worker starts only once it is needed."""
+    try:
+        return oldest_waiting_s(TRAINING_QUEUE) is not None
+    except DatabaseError:
+        connection.close()
+        return False
 
 
 def _listen(host: str, port: int) -> Any:
@@ -99,28 +117,28 @@ def _listen(host: str, port: int) -> Any:
 class _Worker:
     """A Celery worker in a child process, started again whenever it ends."""
 
-    def __init__(self, processes: int) -> None:
-        self._processes = processes
+    def __init__(self, processes: int, *options: str) -> None:
+        self._processes, self._options = processes, (f"--processes={processes}", *options)
         self._child: subprocess.Popen | None = None
 
     def keep_running(self, pause_s: float) -> None:
         if self._processes > 0 and (self._child is None or self._child.poll() is not None):
             self._kill_pool()
             self._child = subprocess.Popen(
-                [sys.executable, "-P", "-m", "equipoise", "worker", f"--processes={self._processes}"],
+                [sys.executable, "-P", "-m", "equipoise", "worker", *self._options],
                 env={"OPENBLAS_NUM_THREADS": "1", **os.environ, PARENT_VARIABLE: str(os.getpid())},
                 stdin=subprocess.DEVNULL,
                 process_group=0,
             )
         threading.Event().wait(pause_s)
 
-    def stop(self) -> None:
+    def stop(self, within_s: float = _STOP_WITHIN_S) -> None:
         """Let running jobs finish for a moment. The sweep requeues any that do not."""
         if self._child:
             self._child.terminate()
             try:
                 with suppress(subprocess.TimeoutExpired):
-                    self._child.wait(_STOP_WITHIN_S)
+                    self._child.wait(within_s)
             finally:
                 self._kill_pool()
 

@@ -1,0 +1,1 @@
+"""Training the regressions from an ankle accelerometer to joint angles."""

@@ -1,0 +1,1 @@
+"""The registry of trained models, their training jobs, and their estimates for uploads."""

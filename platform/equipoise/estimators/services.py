@@ -1,0 +1,96 @@
+"""Start and cancel a training, and choose a study's active models."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Max, Q
+from django.utils import timezone
+
+from equipoise.accounts.models import User
+from equipoise.estimators import labels
+from equipoise.estimators.models import CANCELLED, TrainedModel
+from equipoise.jobs.models import PENDING, Status
+from equipoise.jobs.queue import enqueue
+from equipoise.studies import scope
+from equipoise.studies.models import Group, Site, Study
+from equipoise.studies.scope import Right
+from equipoise.trials.models import Trial
+from equipoise.trials.runs import start_run
+from equipoise_analysis.errors import DataError
+from equipoise_analysis.learning.kinds import KINDS
+
+
+@transaction.atomic
+def start_training(
+    user: User,
+    study: Study,
+    kind: str,
+    *,
+    name: str = "",
+    sites: Sequence[Site] = (),
+    groups: Sequence[Group] = (),
+    settings: Mapping[str, Any] | None = None,
+) -> TrainedModel:
+    """No sites means all at which the user may compare, and no groups means everybody there."""
+    scope.require(user, study, Right.COMPARE)
+    sites = sites or list(scope.rows(user, study.sites.all(), Right.COMPARE))
+    if not sites:
+        raise ValidationError({"sites": "The study has no sites yet."})
+    try:
+        chosen = KINDS[kind].settings(settings or {})
+    except DataError as error:
+        raise ValidationError({"settings": str(error)}) from error
+    chosen = labels.checked(study, chosen) if "label" in chosen else chosen
+    _take_turn(study)
+    newest = study.trained_models.filter(kind=kind).aggregate(number=Max("number"))["number"] or 0
+    model = TrainedModel(
+        study=study,
+        kind=kind,
+        number=newest + 1,
+        name=name,
+        cohort={"groups": [str(group.pk) for group in groups]},
+        settings=chosen,
+        created_by=user,
+    )
+    model.full_clean()
+    model.save()
+    model.sites.set(sites)
+    scope.require(user, model, Right.COMPARE)
+    enqueue(model)
+    return model
+
+
+def cancel(user: User, model: TrainedModel) -> None:
+    """The worker finds its claim gone at its next report, and stops."""
+    scope.require(user, model, Right.COMPARE)
+    cancelled = TrainedModel.objects.filter(pk=model.pk, status__in=PENDING).update(
+        status=CANCELLED, message=f"Cancelled by {user.username}.", finished_at=timezone.now()
+    )
+    if not cancelled:
+        raise ValidationError("This training has ended already.")
+
+
+@transaction.atomic
+def set_active(user: User, model: TrainedModel, is_active: bool) -> None:
+    """Trials that its kind can estimate for are analysed again. Their earlier runs are kept."""
+    scope.require(user, model, Right.MANAGE)
+    _take_turn(model.study)
+    model.refresh_from_db()
+    if model.status != Status.DONE:
+        raise ValidationError("Only a model whose training is done can be active.")
+    if model.is_active == is_active:
+        return
+    model.study.trained_models.filter(kind=model.kind, is_active=True).update(is_active=False)
+    model.is_active = is_active
+    model.save(update_fields=["is_active"])
+    # A running analysis may have read the models already, and a queued one has not.
+    affected = Q(run__details__estimable__has_key=model.kind) | Q(run__status=Status.RUNNING)
+    trials = Trial.objects.filter(affected, visit__participant__site__study=model.study)
+    for trial in trials.select_related("visit__participant__site__study").order_by("created_at"):
+        start_run(trial)
+
+
+def _take_turn(study: Study) -> None:
+    Study.objects.select_for_update(no_key=True).get(pk=study.pk)
