@@ -101,7 +101,7 @@ def test_dc_is_a_three_point_median_and_the_papers_elliptic_filter():
     values = np.random.default_rng(0).normal(size=(20_000, 3)).cumsum(axis=0) / 50
     median = scipy_signal.medfilt(values[:, 1], 3)
     expected = scipy_signal.sosfilt(scipy_signal.ellip(3, 0.01, 100, 0.25 / 500, output="sos"), median)
-    _, dc, ac = components(values)[:, 1, -3000:-1]
+    _, dc, ac = np.array(components(values))[:, 1, -3000:-1]
     assert np.allclose(dc, expected[-3000:-1], atol=2e-3)
     assert np.allclose(ac + dc, median[-3000:-1])
 

@@ -5,16 +5,20 @@ import zipfile
 
 import pytest
 
+from equipoise.assessments.models import Assessment
 from equipoise.comparisons.methods import methods_text
 from equipoise.comparisons.services import preview, start_comparison
 from equipoise.estimators import services
+from equipoise.estimators.labels import visit_labels
 from equipoise.estimators.models import TrainedModel
 from equipoise.jobs import runner
+from equipoise.studies.models import Visit
+from equipoise.studies.services import open_visit
 from equipoise.trials.models import Trial
 from equipoise.trials.pooling import visit_values
 from equipoise_analysis.imu import shipped
 from tests.support.fixtures import api_for, browser_for, enrol, upload, work
-from tests.support.recordings import sensor_file, walk_file
+from tests.support.recordings import ankle_file, sensor_file, walk_file
 
 KIND, RANGE = "imu-momentum", "momentum_range_frontal"
 QUICK = {"architecture": "narx", "steps": 10}
@@ -169,3 +173,80 @@ def test_the_commands_go_from_markers_to_a_model_to_an_estimate(cli, tmp_path):
     assert all(row["trunk_sagittal"] and row["total_frontal"] for row in rows)
     assert cli(*analyse, "--model", tmp_path / "walk.trc")[0] == 2
     assert "no sensors" in cli("analyze", KIND, tmp_path / "walk.trc")[2]
+
+
+def test_an_active_ankle_model_scores_new_uploads(world):
+    people = enrol(world, 3)
+    for person in people:
+        falls = {"in_12m": 2 * (person.group == world.stroke)}
+        Assessment.objects.create(
+            visit=person.visits.get(), scale="falls", values=falls, entered_by=world.manager
+        )
+    unlabelled = upload(world.manager, world.person, ankle_file(50, "stroke"))
+    work()
+    api, asked = (
+        api_for(world.manager),
+        {"label": "faller", "sensors": ["1"], "classifiers": ["c45"], "keep": "knn"},
+    )
+    for settings in ({"label": "height"}, {"label": "group"}):
+        assert (
+            api.post(
+                "/api/v1/models/", {"study": "walk", "kind": "trip-risk", "settings": settings}, format="json"
+            ).status_code
+            == 400
+        )
+    risk = services.start_training(world.investigator, world.study, "trip-risk", settings=asked)
+    angles = services.start_training(world.investigator, world.study, "joint-angles")
+    work()
+    for model in (risk, angles):
+        services.set_active(world.manager, model, True)
+    seen = upload(world.manager, people[0], ankle_file(1))
+    work()
+    assert [row["code"] for row in risk.report["left_out"]] == ["N01"]
+    assert sum(row["at_risk"] for row in risk.report["people"]) == 6
+    assert risk.report["by_site"]["knn"]["auc"] > 0.9
+    found = api.get(f"/api/v1/trials/{unlabelled.pk}/").json()
+    assert (found["measures"]["estimated_trip_risk"] > 0.5, found["estimated"]) == (True, False)
+    coordinator = browser_for(world.north_coordinator)
+    page = coordinator.get(f"/trials/{unlabelled.pk}/").text
+    assert all(text in page for text in ("Research results", risk.headline, angles.headline))
+    assert "learned from this person" not in page
+    assert "learned from this person" in coordinator.get(f"/trials/{seen.pk}/").text
+    counts = preview(
+        world.investigator, world.study, "kruskal", measures=["estimated_knee_swing_range_deg_affected"]
+    )
+    assert counts["groups"] == {"control": 2}
+    investigator = browser_for(world.investigator)
+    assert "Table 26" in investigator.get(f"/models/{angles.pk}/").text
+    assert "prevalence of 0.4," in investigator.get(f"/models/{risk.pk}/?prevalence=0.4").text
+    assert "prevalence of 0.15," in investigator.get(f"/models/{risk.pk}/?prevalence=7").text
+
+
+def test_contacts_come_from_what_was_typed_in(world):
+    visits = [open_visit(world.manager, world.person, label) for label in ("a", "b", "c")]
+    for visit, trips in zip(visits, (2, 1), strict=False):
+        Visit.objects.filter(pk=visit.pk).update(entries={"obstacles": {"trip": trips, "clear": 4}})
+    assert visit_labels("contacts", Visit.objects.all()) == {
+        visits[0].pk: "multiple contacts",
+        visits[1].pk: "one or none",
+    }
+
+
+def test_the_trip_risk_command_reads_its_label_and_device_from_the_batch(cli, tmp_path):
+    groups = ["control", "stroke"] * 4
+    people = "".join(f"P{n},any,{'Yes' if n % 2 else 'no'},{group}\n" for n, group in enumerate(groups))
+    (tmp_path / "participants.csv").write_text("code,group,Tripped,Device\n" + people)
+    (tmp_path / "trials.csv").write_text(
+        "file,participant,task\n" + "".join(f"{n}.csv,P{n},walk\n" for n in range(8))
+    )
+    for number, group in enumerate(groups):
+        (tmp_path / f"{number}.csv").write_bytes(ankle_file(number, group))
+    train = ("train", "trip-risk", tmp_path, "--out", tmp_path / "model", "--sensors", "2", "--label")
+    assert "no column “fell”" in cli(*train, "fell")[2]
+    status, report, _ = cli(*train, "tripped", "--json")
+    assert (status, len(report["by_window"]), report["confounders"]["device"]) == (0, 8, 1)
+    assert {"auc", "recall", "precision", "ppv"} <= report["by_participant"]["one-rule"].keys()
+    status, found, _ = cli(
+        "analyze", "trip-risk", tmp_path / "1.csv", "--model", tmp_path / "model", "--json"
+    )
+    assert found["measures"]["estimated_trip_risk"] > 0.5

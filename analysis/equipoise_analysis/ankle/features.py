@@ -60,25 +60,24 @@ class Windows:
     features: Floats
 
 
-def components(acc_m_s2: Vectors) -> Floats:
-    """Shape (3, axes, samples): the signal, its DC part and its AC part (Karantonis 2006)."""
-    parts = np.full((3, *acc_m_s2.T.shape), np.nan)
-    parts[0] = acc_m_s2.T
+def components(acc_m_s2: Vectors) -> list[Floats]:
+    """The signal, its DC part and its AC part (Karantonis 2006), each of shape (axes, samples)."""
+    dc, ac = np.full((2, *acc_m_s2.T.shape), np.nan)
     sections = ellip(3, 0.01, 100, 0.25, fs=RATE_HZ, output="sos")
     for span, axis in product(spans(seen(acc_m_s2)), range(3)):
-        padded = np.pad(parts[0, axis, span], 1, mode="edge")
+        padded = np.pad(acc_m_s2[span, axis], 1, mode="edge")
         low, high = np.minimum(padded[:-2], padded[2:]), np.maximum(padded[:-2], padded[2:])
         median = np.clip(padded[1:-1], low, high)
         # The filter takes seconds to settle, so it starts from the level of the first ones.
         level = median[: round(10 * RATE_HZ)].mean()
-        parts[1, axis, span] = level + sosfilt(sections, median - level)
-        parts[2, axis, span] = median - parts[1, axis, span]
-    return parts
+        dc[axis, span] = level + sosfilt(sections, median - level)
+        ac[axis, span] = median - dc[axis, span]
+    return [acc_m_s2.T, dc, ac]
 
 
-def features_of(windows: Floats) -> Floats:
-    """The 48, from `components` cut into windows: shape (3, axes, windows, samples)."""
-    signal, dc, ac = windows
+def features_of(windows: Sequence[Floats]) -> Floats:
+    """The 48, from `components` cut into windows: each of shape (axes, windows, samples)."""
+    signal, dc, ac = map(np.ascontiguousarray, windows)
     count, centred = signal.shape[-1], signal - signal.mean(axis=-1, keepdims=True)
     ordered, ranks = np.sort(signal, axis=-1), np.array([0.5, 0.25, 0.75]) * (count - 1)
     low, high = ordered[..., np.floor(ranks).astype(int)], ordered[..., np.ceil(ranks).astype(int)]
@@ -139,8 +138,10 @@ def _blocks(starts: np.ndarray, size: int) -> list[np.ndarray]:
 def _in_blocks(ankle: Ankle, starts: np.ndarray, size: int) -> Floats:
     if not len(starts):
         return np.zeros((0, len(FEATURES[1])))
-    windows = sliding_window_view(components(ankle.acc_m_s2), size, axis=-1)
-    return np.concatenate([features_of(windows[:, :, block]) for block in _blocks(starts, size)])
+    windows = [sliding_window_view(part, size, axis=-1) for part in components(ankle.acc_m_s2)]
+    return np.concatenate(
+        [features_of([part[:, block] for part in windows]) for block in _blocks(starts, size)]
+    )
 
 
 def _across(ankles: Sequence[Ankle], starts: np.ndarray, size: int) -> Floats:
@@ -157,7 +158,9 @@ def stride_features(ankle: Ankle) -> Floats:
     parts, found = components(ankle.acc_m_s2), np.full((len(ankle.swings), len(FEATURES[1])), np.nan)
     for row, swing in enumerate(ankle.swings):
         if np.isfinite(swing.start_s):
-            stride = parts[:, :, None, round(swing.start_s * RATE_HZ) : round(swing.end_s * RATE_HZ)]
+            stride = [
+                part[:, None, round(swing.start_s * RATE_HZ) : round(swing.end_s * RATE_HZ)] for part in parts
+            ]
             found[row] = features_of(stride)[0] if np.isfinite(stride).all() else np.nan
     return found
 

@@ -13,7 +13,7 @@ from equipoise_analysis.body.geometry import length, square_to, unit
 from equipoise_analysis.body.joint_centres import LEFTWARD
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.readers.recording import Recording, Sensor, Signal
-from equipoise_analysis.signals.filters import low_pass, resampled
+from equipoise_analysis.signals.filters import low_pass
 from equipoise_analysis.signals.gaps import fill_short_gaps, spans
 
 RATE_HZ = 1000.0
@@ -75,24 +75,20 @@ def _ankle(side: str, sensor: Sensor) -> Ankle | None:
     assert signal is not None
     if signal.rate_hz < _SLOWEST_HZ:
         raise DataError(f"{sensor.name} has {signal.rate_hz:g} Hz, and {_SLOWEST_HZ:g} Hz or more is needed.")
-    time_s = np.arange(int(signal.end_s * strides.RATE_HZ + 1e-6) + 1) / strides.RATE_HZ
-    coarse = resampled(signal, time_s, 35.0 if signal.rate_hz > 1.05 * strides.RATE_HZ else None)
+    acc_m_s2, swings, step = _at_full_rate(signal), list[Swing](), round(RATE_HZ / strides.RATE_HZ)
+    coarse = acc_m_s2[: len(acc_m_s2) // step * step].reshape(-1, step, 3).mean(axis=1)
+    if len(coarse) < _SHORTEST_S * strides.RATE_HZ:
+        return None
     walking = _walking(coarse)
     if not walking.any():
         return None
-    acc_m_s2, swings = _at_full_rate(signal), list[Swing]()
     if wear == "shank":
         swings, axes = _swings_and_axes(coarse, walking, side)
         if not swings:
             return None
         acc_m_s2 = acc_m_s2 @ axes
-    return Ankle(
-        side,
-        wear,
-        acc_m_s2,
-        np.resize(walking.repeat(round(RATE_HZ / strides.RATE_HZ)), len(acc_m_s2)),
-        tuple(swings),
-    )
+    walking = np.pad(walking.repeat(step), (0, len(acc_m_s2) % step), mode="edge")
+    return Ankle(side, wear, acc_m_s2, walking, tuple(swings))
 
 
 def _walking(coarse: Vectors) -> Mask:
@@ -120,6 +116,8 @@ def _swings_and_axes(coarse: Vectors, walking: Mask, side: str) -> tuple[list[Sw
 
 def _at_full_rate(signal: Signal) -> Vectors:
     values = fill_short_gaps(signal.values, signal.rate_hz)
+    if signal.start_s == 0 and abs(signal.rate_hz - RATE_HZ) < 1e-4:
+        return values
     if signal.rate_hz > 1.05 * RATE_HZ:
         values = low_pass(values, signal.rate_hz, 0.35 * RATE_HZ)
     own_s, full = signal.time_s, np.full((int(signal.end_s * RATE_HZ + 1e-6) + 1, 3), np.nan)

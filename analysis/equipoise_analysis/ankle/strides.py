@@ -11,6 +11,7 @@ from scipy.signal import find_peaks
 
 from equipoise_analysis.arrays import Floats, Vectors
 from equipoise_analysis.body.geometry import length
+from equipoise_analysis.gait.strides import between
 from equipoise_analysis.signals.filters import low_pass
 
 RATE_HZ = 100.0
@@ -50,7 +51,8 @@ def find_swings(acc_m_s2: Vectors, up: Floats) -> tuple[list[Swing], Floats]:
     if not rough:
         return [], np.zeros(3)
     axis = np.linalg.eigh(np.cov(level.T))[1][:, -1]
-    shapes = [_shape(level @ axis, off, end) for off, _, end in rough]
+    along = level @ axis
+    shapes = [_shape(along, off, end) for off, _, end in rough]
     forward = axis * (np.sum(shapes, axis=0) @ _FORWARD_SHAPE)
     climb = np.gradient(level @ forward)
     shock = length(acc_m_s2 - low_pass(acc_m_s2, RATE_HZ, _SHOCK_HZ))
@@ -70,7 +72,7 @@ def find_swings(acc_m_s2: Vectors, up: Floats) -> tuple[list[Swing], Floats]:
 
 def _shape(along: Floats, off: int, end: int) -> Floats:
     """The acceleration at ten instants from a little before a swing to a little after, as a unit vector."""
-    shape = np.interp(off + (end - off) * np.linspace(-0.25, 1.25, 10), np.arange(len(along)), along)
+    shape = between(along, 1, 1.25 * off - 0.25 * end, 1.25 * end - 0.25 * off, len(_FORWARD_SHAPE))
     return np.asarray((shape - shape.mean()) / (np.linalg.norm(shape - shape.mean()) + 1e-9))
 
 
