@@ -21,16 +21,16 @@ lint: .venv/installed-dev
 	EQUIPOISE_HOME=.venv/lint-home $(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Rewrites the tables in docs/validation.md and docs/measures.md.
+# Rewrites the tables in docs/validation.md and docs/measures.md. ONLY=gait runs one part.
 validate: .venv/installed-dev
-	$(BIN)/python -m tests.validation
+	$(BIN)/python -m tests.validation $(ONLY)
 
-# Retrains the shipped momentum model, in about half an hour.
+# Retrains the shipped momentum model, in about an hour.
 model: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.validation.shipped_model
 
 benchmark: .venv/installed-dev
-	$(BIN)/python -m tests.benchmarks
+	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

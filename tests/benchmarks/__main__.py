@@ -1,4 +1,10 @@
-from tests.benchmarks import readers, uploads
+"""Rewrite the docs' tables: all of them, or those of the modules that are named."""
+
+import sys
+from importlib import import_module
+
 from tests.validation.pages import fill
 
-fill("performance.md", uploads.tables() | readers.tables())
+if __name__ == "__main__":
+    for name in sys.argv[1:] or ("uploads", "readers", "streaming", "features"):
+        fill("performance.md", import_module(f"tests.benchmarks.{name}").tables())

@@ -52,8 +52,27 @@ def test_from_login_to_upload_to_plot_to_manova(tmp_path, visit):
         expect(page.locator("[data-figure]").first.locator(".point")).to_have_count(19 + 2)
         check_report_and_plan(page, tmp_path)
 
+        check_training(page)
+
         follow(page, "API reference")
         expect(page.get_by_text("/api/v1/trials/", exact=False).first).to_be_visible()
+
+
+def check_training(page):
+    follow(page, "Models")
+    follow(page, "Train a model")
+    for name in ("East", "West"):
+        page.get_by_label(name, exact=True).uncheck()
+    page.get_by_label("Training steps").fill("100")
+    press(page, "Train")
+    points = page.locator("#loss .scatterlayer .point")
+    expect(points.first).to_be_visible()
+    expect(points).not_to_have_count(points.count())
+    press(page, "Cancel training")
+    expect(page.get_by_text("Cancelled by investigator.")).to_be_visible()
+    follow(page, "Models")
+    page.get_by_role("link", name="Shipped momentum model").click()
+    expect(page.locator("#trial .scatterlayer .trace")).to_have_count(15 * 5)
 
 
 def check_report_and_plan(page, folder):

@@ -26,7 +26,14 @@ def loss_figure(losses: Sequence[Mapping[str, Any]], simulated: bool) -> Figure:
             steps, values = (
                 np.array([row[key] for row in own], dtype=float) for key in ("done", f"{name}_loss")
             )
-            panel.line(steps, values, f"{name.capitalize()} people", group_colour(number))
+            panel.line(
+                steps,
+                values,
+                f"{name.capitalize()} people",
+                group_colour(number),
+                mode="lines+markers",
+                marker={"size": 4},
+            )
         panels.append(panel)
     return grid(panels, len(panels), simulated, row_px=200)
 

@@ -27,8 +27,6 @@ from equipoise_analysis.readers.recording import Recording
 
 @dataclass
 class Estimates:
-    #: The kinds of model that have a use for this recording, whether or not one is active.
-    estimable: dict[str, bool] = field(default_factory=dict)
     #: Kind → the model that was used.
     models: dict[str, dict[str, Any]] = field(default_factory=dict)
     measures: dict[str, float | None] = field(default_factory=dict)
@@ -54,7 +52,6 @@ def estimate(trial: Trial, recording: Recording, person: Person, has_momentum: b
         with _refusal_noted(found, IMU_MOMENTUM):
             _momentum(found, trial, recording, person, active.get(IMU_MOMENTUM))
     if ankle_sensors(recording) and trial.task in TASKS:
-        found.estimable |= dict.fromkeys(ESTIMATORS, True)
         ankles = cache(lambda: ankles_of(recording))
         for model in (active[kind] for kind in ESTIMATORS if kind in active):
             with _refusal_noted(found, model.kind):
@@ -72,7 +69,7 @@ def _momentum(
     found: Estimates, trial: Trial, recording: Recording, person: Person, model: TrainedModel | None
 ) -> None:
     result = estimate_momentum(recording, person, _load(model.weights.name, model.kind) if model else None)
-    found.estimable[IMU_MOMENTUM], found.momentum = True, result.series
+    found.momentum = result.series
     found.add(
         IMU_MOMENTUM,
         _reference(model, trial) if model else shipped.reference(),

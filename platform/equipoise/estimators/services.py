@@ -18,8 +18,9 @@ from equipoise.studies.models import Group, Site, Study
 from equipoise.studies.scope import Right
 from equipoise.trials.models import Trial
 from equipoise.trials.runs import start_run
+from equipoise_analysis.ankle.measures import TASKS
 from equipoise_analysis.errors import DataError
-from equipoise_analysis.learning.kinds import KINDS
+from equipoise_analysis.learning.kinds import IMU_MOMENTUM, KINDS
 
 
 @transaction.atomic
@@ -86,10 +87,22 @@ def set_active(user: User, model: TrainedModel, is_active: bool) -> None:
     model.is_active = is_active
     model.save(update_fields=["is_active"])
     # A running analysis may have read the models already, and a queued one has not.
-    affected = Q(run__details__estimable__has_key=model.kind) | Q(run__status=Status.RUNNING)
-    trials = Trial.objects.filter(affected, visit__participant__site__study=model.study)
-    for trial in trials.select_related("visit__participant__site__study").order_by("created_at"):
-        start_run(trial)
+    affected = Q(run__details__sensors__0__isnull=False) | Q(run__status=Status.RUNNING)
+    trials = Trial.objects.filter(
+        affected, run__pipeline="movement", visit__participant__site__study=model.study
+    )
+    for trial in trials.select_related("run", "visit__participant__site__study").order_by("created_at"):
+        if _bears_on(model.kind, trial):
+            start_run(trial)
+
+
+def _bears_on(kind: str, trial: Trial) -> bool:
+    if not trial.run or trial.run.status == Status.RUNNING:
+        return True
+    if kind == IMU_MOMENTUM:
+        return trial.run.estimated
+    places = [sensor["placement"] or "" for sensor in trial.run.details["sensors"]]
+    return trial.task in TASKS and any(place.endswith(("shank", "foot")) for place in places)
 
 
 def _take_turn(study: Study) -> None:

@@ -144,7 +144,7 @@ class _Analysis:
         if self.run.pipeline != "movement" or not recording.sensors:
             return None
         found = estimate(self.run.trial, recording, self.reader.person, has_momentum)
-        self.details |= {"estimable": found.estimable, "models": found.models}
+        self.details["models"] = found.models
         self.warnings += found.warnings
         self.measures |= found.measures
         if found.momentum:
