@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: demo install test lint validate model benchmark
+.PHONY: demo install test lint validate model fuzz benchmark
 
 demo: install
 	$(BIN)/equipoise serve --demo $(if $(PORT),--port $(PORT))
@@ -28,6 +28,10 @@ validate: .venv/installed-dev
 # Retrains the shipped momentum model, in about an hour.
 model: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.validation.shipped_model
+
+# Schemathesis, with more requests than `make test` sends.
+fuzz: .venv/installed-dev
+	EQUIPOISE_FUZZ_EXAMPLES=50 $(BIN)/pytest tests/faults/test_schema.py
 
 benchmark: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks $(ONLY)

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,21 +13,29 @@ from equipoise_analysis.arrays import Floats
 Cell = str | float | None
 
 
-def series_csv(columns: Mapping[str, Floats]) -> str:
-    """One row for each sample. A cell with no value is empty."""
-    template = ",".join(["%.9g"] * len(columns))
+def series_csv(columns: Mapping[str, Floats], delimiter: str = ",", missing: str = "") -> str:
+    """One row for each sample."""
+    template = delimiter.join(["%.9g"] * len(columns))
     rows = (template % tuple(row) for row in np.column_stack(list(columns.values())).tolist())
-    return ",".join(columns) + "\n" + "\n".join(rows).replace("nan", "") + "\n"
+    return delimiter.join(columns) + "\n" + "\n".join(rows).replace("nan", missing) + "\n"
+
+
+def write_cells(sheet: Any, rows: Iterable[Sequence[Cell]]) -> None:
+    """Fill an XlsxWriter sheet. Its own `write` would take some text for a formula or a link."""
+    for line, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            if cell is not None:
+                (sheet.write_string if isinstance(cell, str) else sheet.write_number)(line, column, cell)
 
 
 def table_csv(rows: Iterable[Sequence[Cell]]) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     output = io.StringIO()
-    csv.writer(output).writerows([_inert(cell) for cell in row] for row in rows)
+    csv.writer(output).writerows([inert(cell) for cell in row] for row in rows)
     return output.getvalue()
 
 
-def _inert(cell: Cell) -> Cell:
+def inert(cell: Cell) -> Cell:
     if isinstance(cell, str):
         return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
     return cell if cell is not None and math.isfinite(cell) else None

@@ -6,6 +6,7 @@ from typing import Any
 from django import template
 
 from equipoise.assessments.protocol import checklist
+from equipoise.audit.rows import Editable
 from equipoise.comparisons.definition import label_of
 from equipoise.studies.models import Visit
 from equipoise_analysis.statistics.tables import ResultTable
@@ -46,13 +47,20 @@ def in_unit(value: float | None, unit: str) -> str:
 
 
 @register.filter
+def revision(row: Editable) -> int:
+    """0 for a row that does not exist yet."""
+    return 0 if row._state.adding else row.revision
+
+
+@register.filter
 def missing_count(visit: Visit) -> int:
     return sum(check.is_missing for check in checklist(visit))
 
 
 @register.filter
 def headings(table: ResultTable) -> list[tuple[str, bool]]:
-    return [(title, is_number) for title, (_, is_number) in zip(table.columns, cells(table)[0], strict=True)]
+    first = next(iter(cells(table)), [("", False)] * len(table.columns))
+    return [(title, is_number) for title, (_, is_number) in zip(table.columns, first, strict=True)]
 
 
 @register.filter

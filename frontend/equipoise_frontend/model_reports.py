@@ -15,18 +15,21 @@ from equipoise_frontend.forms.training import field_for
 
 def _momentum(report: Any, query: QueryDict, simulated: bool) -> dict[str, Any]:
     examples = {group["name"]: group["example"] for group in report["groups"] if group["example"]}
-    chosen = query.get("group", "") if query.get("group") in examples else next(iter(examples))
+    chosen = query.get("group", "") if query.get("group") in examples else next(iter(examples), "")
     return {
         "tables": score_tables(IMU_MOMENTUM, report),
         "examples": list(examples),
         "chosen": chosen,
-        "example": examples[chosen],
-        "figure": agreement_figure(examples[chosen], simulated),
+        "example": examples.get(chosen),
+        "figure": chosen and agreement_figure(examples[chosen], simulated),
     }
 
 
 def _joint_angles(report: Any, query: QueryDict, simulated: bool) -> dict[str, Any]:
-    return {"tables": score_tables(JOINT_ANGLES, report), "figure": ankle.angles_figure(report, simulated)}
+    return {
+        "tables": score_tables(JOINT_ANGLES, report),
+        "figure": "points" in report and ankle.angles_figure(report, simulated),
+    }
 
 
 def _trip_risk(report: Any, query: QueryDict, simulated: bool) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from equipoise.accounts.models import User
 from equipoise.jobs.models import Status
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Site, Study
-from equipoise.trials.models import Task, Trial
+from equipoise.trials.models import Review, Task, Trial
 
 _WHEN = "j M Y, H:i"
 
@@ -67,6 +67,7 @@ class TrialTable(tables.Table):
     visit = tables.Column("Visit", accessor="visit__label")
     task = tables.Column()
     status = _status("run__status", "record.run")
+    review = tables.Column()
     created_at = tables.DateTimeColumn(_WHEN, verbose_name="Uploaded")
 
     class Meta:
@@ -113,3 +114,12 @@ class TrialFilter(_StudyFilter):
     status = filters.ChoiceFilter(
         field_name="run__status", choices=Status.choices, label="Status", empty_label="All"
     )
+    review = filters.ChoiceFilter(
+        choices=[("waiting", "Not reviewed"), *Review.choices],
+        method="reviewed",
+        label="Review",
+        empty_label="All",
+    )
+
+    def reviewed(self, trials: QuerySet, name: str, review: str) -> QuerySet:
+        return trials.filter(review=review.removeprefix("waiting"))

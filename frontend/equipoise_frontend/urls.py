@@ -1,10 +1,10 @@
-from django.contrib.auth.views import LogoutView
-from django.urls import path
+from django.urls import include, path
 
-from equipoise.studies.models import Group, Site
+from equipoise.studies.models import Group, Participant, Site, Visit
+from equipoise.trials.models import Trial
 from equipoise_frontend.figures import gait as figures
 from equipoise_frontend.views import (
-    accounts,
+    audit,
     cohort,
     comparisons,
     gait,
@@ -12,7 +12,9 @@ from equipoise_frontend.views import (
     maps,
     models,
     participants,
+    review,
     settings,
+    sharing,
     stance,
     studies,
     trials,
@@ -21,13 +23,7 @@ from equipoise_frontend.views import (
 
 urlpatterns = [
     path("", studies.home, name="home"),
-    path("setup/", accounts.setup, name="setup"),
-    path("accounts/login/", accounts.Login.as_view(), name="login"),
-    path("accounts/logout/", LogoutView.as_view(), name="logout"),
-    path("accounts/welcome/<uidb64>/<token>/", accounts.Welcome.as_view(), name="welcome"),
-    path("account/", accounts.account, name="account"),
-    path("account/password/", accounts.ChangePassword.as_view(), name="password"),
-    path("account/tokens/<uuid:pk>/revoke/", accounts.revoke_token, name="token-revoke"),
+    path("", include("equipoise_frontend.account_urls")),
     path("measures/", studies.measures, name="measures"),
     path("studies/", studies.studies, name="studies"),
     path("new-study/", studies.new_study, name="study-new"),
@@ -92,4 +88,23 @@ urlpatterns = [
     path("models/<uuid:pk>/cancel/", models.cancel, name="model-cancel"),
     path("models/<uuid:pk>/activate/", models.set_active, {"is_active": True}, name="model-activate"),
     path("models/<uuid:pk>/deactivate/", models.set_active, {"is_active": False}, name="model-deactivate"),
+    path("studies/<slug:slug>/review/", review.review, name="review"),
+    path("trials/<uuid:pk>/review/", review.review_trial, name="trial-review"),
+    path("trials/<uuid:pk>/ask/", review.ask, {"model": Trial}, name="trial-ask"),
+    path("participants/<uuid:pk>/ask/", review.ask, {"model": Participant}, name="participant-ask"),
+    path("questions/<uuid:pk>/answer/", review.answer, name="question-answer"),
+    path("questions/<uuid:pk>/close/", review.close, name="question-close"),
+    path("visits/<uuid:pk>/lock/", review.set_lock, {"locked": True}, name="visit-lock"),
+    path("visits/<uuid:pk>/unlock/", review.set_lock, {"locked": False}, name="visit-unlock"),
+    *(
+        path(f"{name}s/<uuid:pk>/delete/", review.move_to_trash, {"model": model}, name=f"{name}-delete")
+        for name, model in (("participant", Participant), ("visit", Visit), ("trial", Trial))
+    ),
+    path("trash/<uuid:pk>/restore/", review.restore, name="trash-restore"),
+    path("trash/<uuid:pk>/delete/", review.delete_for_good, name="trash-delete"),
+    path("participants/<uuid:pk>/withdraw/", review.withdraw, name="participant-withdraw"),
+    path("studies/<slug:slug>/data/", sharing.data, name="data"),
+    path("studies/<slug:slug>/audit/", audit.audit, name="audit"),
+    path("studies/<slug:slug>/analyse/", settings.analyse_study, name="study-analyse"),
+    path("members/<uuid:pk>/password-link/", settings.password_link, name="member-link"),
 ]

@@ -4,7 +4,7 @@ import os
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
@@ -17,14 +17,24 @@ PUBLIC_URL = os.environ.get("EQUIPOISE_URL", "").rstrip("/")
 REDIS_URL = os.environ.get("REDIS_URL", "")
 
 SECRET_KEY = os.environ.get("EQUIPOISE_SECRET_KEY") or kept_secret(EQUIPOISE_HOME / "secret-key", 64)
+#: Signs the audit trail and makes the pseudonyms of exports. Unlike the secret key, it must never change.
+INSTALLATION_KEY = os.environ.get("EQUIPOISE_INSTALLATION_KEY") or kept_secret(
+    EQUIPOISE_HOME / "installation-key", 64
+)
 DEBUG = os.environ.get("EQUIPOISE_DEBUG") == "1"
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *filter(None, [urlsplit(PUBLIC_URL).hostname])]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = PUBLIC_URL.startswith("https:")
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SECURE_SSL_REDIRECT
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 * SECURE_SSL_REDIRECT
+#: Whether every request comes through one proxy, whose word on the client's address can then be taken.
+BEHIND_PROXY = os.environ.get("EQUIPOISE_BEHIND_PROXY") == "1"
+JOB_PATIENCE_S = float(os.environ.get("EQUIPOISE_JOB_PATIENCE_S") or 30)
 SESSION_COOKIE_AGE = 12 * 3600
 
 INSTALLED_APPS = [
     "equipoise_frontend",
+    "equipoise.audit",
     "equipoise.accounts",
     "equipoise.studies",
     "equipoise.jobs",
@@ -33,6 +43,15 @@ INSTALLED_APPS = [
     "equipoise.imports",
     "equipoise.comparisons",
     "equipoise.estimators",
+    "equipoise.freezes",
+    "equipoise.review",
+    "equipoise.exports",
+    "equipoise.backups",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -50,13 +69,17 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "equipoise.middleware.protective_headers",
+    "equipoise.middleware.json_errors",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "equipoise.audit.trail.attribute_requests",
+    "equipoise.middleware.Outages",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "equipoise_frontend.middleware.whole_page_redirects",
 ]
@@ -92,7 +115,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
-        "init_command": "PRAGMA journal_mode=WAL",
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -105,12 +128,65 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 PASSWORD_RESET_TIMEOUT = 7 * 24 * 3600
+AUTHENTICATION_BACKENDS = [
+    "django.contrib.auth.backends.ModelBackend",
+    "allauth.account.auth_backends.AuthenticationBackend",
+]
+ACCOUNT_ADAPTER = "equipoise.accounts.adapters.Accounts"
+ACCOUNT_FORMS = {"login": "equipoise_frontend.forms.accounts.LoginForm"}
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_EMAIL_SUBJECT_PREFIX = "[Equipoise] "
+ACCOUNT_SESSION_REMEMBER = True
+# A clinic's computers may share one address.
+ACCOUNT_RATE_LIMITS = {"login": "120/m/ip", "login_failed": "30/m/ip,5/5m/key"}
+# In the database, so that every web process counts the same failed logins.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "equipoise_cache",
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    }
+}
+MFA_TOTP_ISSUER = "Equipoise"
+MFA_TOTP_TOLERANCE = 1
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+SOCIALACCOUNT_ADAPTER = "equipoise.accounts.adapters.SignOn"
+SIGN_ON_URL = os.environ.get("EQUIPOISE_OIDC_URL", "")
+SIGN_ON_ORIGINS = ["{0.scheme}://{0.netloc}".format(urlsplit(SIGN_ON_URL))] * bool(SIGN_ON_URL)
+_sign_on = {
+    "provider_id": "institution",
+    "name": os.environ.get("EQUIPOISE_OIDC_NAME") or "your institution",
+    "client_id": os.environ.get("EQUIPOISE_OIDC_CLIENT_ID", ""),
+    "secret": os.environ.get("EQUIPOISE_OIDC_SECRET", ""),
+    "settings": {"server_url": SIGN_ON_URL, "oauth_pkce_enabled": True},
+}
+SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [_sign_on] * bool(SIGN_ON_URL)}}
+SOCIALACCOUNT_EMAIL_AUTHENTICATION = SOCIALACCOUNT_EMAIL_AUTHENTICATION_AUTO_CONNECT = True
+
+_mail = urlsplit(os.environ.get("EQUIPOISE_MAIL_URL", ""))
+SENDS_MAIL = bool(_mail.hostname and PUBLIC_URL)
+EMAIL_HOST, EMAIL_PORT, EMAIL_TIMEOUT = _mail.hostname or "", _mail.port or 25, 10
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_mail.username or ""), unquote(_mail.password or "")
+EMAIL_USE_SSL, EMAIL_USE_TLS = _mail.scheme == "smtps", _mail.scheme == "smtp+starttls"
+DEFAULT_FROM_EMAIL = os.environ.get("EQUIPOISE_MAIL_FROM") or f"equipoise@{urlsplit(PUBLIC_URL).hostname}"
 
 USE_I18N = False
 TIME_ZONE = os.environ.get("EQUIPOISE_TIME_ZONE", "UTC")
 
 # Originals and series. No URL serves this folder: downloads go through views that check the scope.
 MEDIA_ROOT = EQUIPOISE_HOME / "files"
+_bucket = {
+    "bucket_name": os.environ.get("EQUIPOISE_S3_BUCKET"),
+    "endpoint_url": os.environ.get("EQUIPOISE_S3_URL") or None,
+    "max_memory_size": 16 * 1024**2,
+}
+STORAGES = {
+    "default": {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": _bucket}
+    if _bucket["bucket_name"]
+    else {"BACKEND": "equipoise.storage.DurableStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 DATA_UPLOAD_MAX_NUMBER_FILES = 900
@@ -128,7 +204,10 @@ REST_FRAMEWORK = {
         "equipoise.accounts.authentication.BearerAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PERMISSION_CLASSES": [
+        "rest_framework.permissions.IsAuthenticated",
+        "equipoise.accounts.authentication.WithinToken",
+    ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "equipoise.api.pagination.Pages",
@@ -142,6 +221,10 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "equipoise.api.schema.add_errors",
+    ],
     "ENUM_NAME_OVERRIDES": {
         "StatusEnum": "equipoise.jobs.models.Status",
         "TrainingStatusEnum": "equipoise.estimators.models.TRAINING_STATUSES",
@@ -154,7 +237,13 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {
+        "plain": {
+            "class": "equipoise.logs.PrivateFormatter",
+            "format": "{asctime} {levelname} {name}: {message}",
+            "style": "{",
+        }
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {

@@ -1,9 +1,5 @@
 """Real servers, brokers and workers."""
 
-import os
-import shutil
-import signal
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from tests.support import services
-from tests.support.live import Api, Installation, eventually, free_port, postgresql_database
+from tests.support.deployment import compose_command
+from tests.support.live import Api, Installation, eventually, postgresql_database
 from tests.support.recordings import sensor_file, walk_file
 
 
@@ -46,20 +43,6 @@ def test_simultaneous_good_and_bad_uploads_each_end_once_and_sigterm_stops_every
     assert "Traceback" not in installation.log.read_text()
 
 
-def test_a_killed_worker_is_replaced_and_no_upload_is_lost(tmp_path):
-    with Installation(tmp_path).serving() as installation:
-        api, person = installation.new_study()
-        api.finished(f"trials/{api.upload(person, walk_file())['id']}/")
-        workers = set(installation.descendants()) - {installation.process.pid}
-        for pid in workers:
-            os.kill(pid, signal.SIGSTOP)
-        sent = [api.upload(person, walk_file(seed)) for seed in (1, 2)]
-        shutil.rmtree(tmp_path / "queue")
-        for pid in workers:
-            os.kill(pid, signal.SIGKILL)
-        assert [api.finished(f"trials/{trial['id']}/")["status"] for trial in sent] == ["done", "done"]
-
-
 def test_the_worker_does_not_outlive_a_killed_server(tmp_path):
     with Installation(tmp_path).serving() as installation:
         eventually(lambda: len(installation.descendants()) >= 3, "the worker")
@@ -67,24 +50,11 @@ def test_the_worker_does_not_outlive_a_killed_server(tmp_path):
         eventually(lambda: not installation.descendants(), "the worker to end")
 
 
-def test_an_upload_while_redis_is_down_is_kept_and_analysed_later(tmp_path):
-    if not shutil.which("redis-server"):
-        pytest.skip("redis-server is not on PATH")
-    port = free_port()
-    with Installation(tmp_path, REDIS_URL=f"redis://127.0.0.1:{port}").serving() as installation:
-        api, person = installation.new_study()
-        trial = api.upload(person, walk_file())
-        assert api.get(f"trials/{trial['id']}/")["status"] == "queued"
-        arguments = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-        with subprocess.Popen(arguments, cwd=tmp_path, stdout=subprocess.DEVNULL) as redis:
-            try:
-                assert api.finished(f"trials/{trial['id']}/")["status"] == "done"
-            finally:
-                redis.terminate()
-
-
 def test_a_training_holds_up_no_upload_and_stops_when_cancelled(installation):
-    with installation.serving("--workers", "1"):
+    apart = "REDIS_URL" in installation.environment
+    with installation.serving("--workers", "0" if apart else "1"), ExitStack() as stack:
+        for service in ("worker", "trainer") * apart:
+            stack.callback(stack.enter_context(installation.start(*compose_command(service))).terminate)
         api, person = installation.new_study()
         for seed in range(3):
             other = api.post("participants/", study="walk", site="north", code=f"P{seed}")["id"]

@@ -12,8 +12,9 @@ from equipoise.estimators import services
 from equipoise.estimators.labels import visit_labels
 from equipoise.estimators.models import TrainedModel
 from equipoise.jobs import runner
-from equipoise.studies.models import Visit
+from equipoise.studies.models import Participant
 from equipoise.studies.services import open_visit
+from equipoise.trials import snapshots
 from equipoise.trials.models import Trial
 from equipoise.trials.pooling import visit_values
 from equipoise_analysis.imu import shipped
@@ -222,14 +223,15 @@ def test_an_active_ankle_model_scores_new_uploads(world):
     assert "prevalence of 0.15," in investigator.get(f"/models/{risk.pk}/?prevalence=7").text
 
 
-def test_contacts_come_from_what_was_typed_in(world):
-    visits = [open_visit(world.manager, world.person, label) for label in ("a", "b", "c")]
-    for visit, trips in zip(visits, (2, 1), strict=False):
-        Visit.objects.filter(pk=visit.pk).update(entries={"obstacles": {"trip": trips, "clear": 4}})
-    assert visit_labels("contacts", Visit.objects.all()) == {
-        visits[0].pk: "multiple contacts",
-        visits[1].pk: "one or none",
-    }
+def test_a_persons_label_comes_from_their_first_visit_with_one(world):
+    for label, trips in (("a", None), ("b", 2), ("c", 1)):
+        upload(world.manager, world.person, visit=label)
+        open_visit(
+            world.manager, world.person, label, entries=trips and {"obstacles": {"trip": trips, "clear": 4}}
+        )
+    work()
+    people = snapshots.take(world.study, Participant.objects.all())
+    assert visit_labels("contacts", people) == {people[0].visits[1].id: "multiple contacts"}
 
 
 def test_the_trip_risk_command_reads_its_label_and_device_from_the_batch(cli, tmp_path):

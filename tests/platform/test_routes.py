@@ -22,17 +22,47 @@ from equipoise.assessments.models import Assessment, OwnScale
 from equipoise.comparisons.models import Comparison
 from equipoise.comparisons.services import start_comparison
 from equipoise.estimators.services import start_training
+from equipoise.exports.services import start_export
+from equipoise.freezes.services import make_freeze
 from equipoise.imports import batches, staging, tables
 from equipoise.imports.models import Batch
 from equipoise.records import Record
+from equipoise.review import services as review
+from equipoise.review import trash
+from equipoise.review.models import Erasure
 from equipoise.studies.models import Group, Membership, Participant, Study
+from equipoise.studies.services import open_visit
 from equipoise.trials import maps
 from equipoise.trials.models import Run, Trial
 from equipoise_analysis.imu import shipped
 from tests.support.fixtures import OWN_SCALE, api_for, browser_for, upload, work
 from tests.support.recordings import stance_file
 
-PUBLIC = {"healthz", "login", "logout", "setup", "welcome", "api:schema", "api:docs"}
+PUBLIC = {
+    "healthz", "login", "logout", "setup", "welcome", "api:schema", "api:docs", "account_login",
+    "account_logout", "account_inactive", "account_reset_password", "account_reset_password_done",
+    "account_reset_password_from_key", "account_reset_password_from_key_done", "openid_connect_login",
+    "openid_connect_callback", "socialaccount_login_cancelled",
+}  # fmt: skip
+LOGOUTS = {"logout", "account_logout"}
+#: These answer 404 until sign-on or a second factor is set up. See test_accounts.py.
+SWITCHED_OFF = re.compile("openid_connect_.*|mfa_(deactivate|view|download|generate|reauthenticate).*")
+#: The routes that each role may not use although it can see their rows. All others must let it through.
+FOR_MANAGERS = re.compile(
+    "settings|study-(edit|analyse)|protocol|scale-.*|(site|group|member)-.*|audit|model-(de)?activate|"
+    "visit-unlock|trash-delete|participant-withdraw|api:(audit-.*|membership-detail|study-analyse|"
+    "trainedmodel-(de)?activate|visit-unlock|participant-withdraw)"
+)
+FOR_INVESTIGATORS = re.compile(
+    "cohort|comparison.*|data|models|model(-new|-loss|-cancel)?|(trial|participant)-ask|trial-review|"
+    "question-close|visit-lock|api:((comparison|trainedmodel|export|freeze)-(?!list|preview|plans).*|"
+    "trial-review|question-close|visit-lock)"
+)
+FOR_COORDINATORS = re.compile(
+    "(participant|visit|trial)-(new|edit|entries|delete|analyse)|assessment-remove|map-.*|imports|batch|"
+    "table-import|question-answer|trash-restore|api:((batch|tableimport|trashitem)-(?!list).*|"
+    "sensorfile-download|trial-analyse|question-answer)"
+)
 METHODS = ("get", "post", "put", "patch", "delete")
 SECRET = "hush"
 #: Where the word before an id is not the plural of its model's name.
@@ -45,6 +75,7 @@ MODEL_NAMES = {
     "tables": "tableimport",
     "table-imports": "tableimport",
     "models": "trainedmodel",
+    "trash": "trashitem",
     "tokens": "apitoken",
 }
 
@@ -66,7 +97,7 @@ def all_rows():
         row
         for model in apps.get_models()
         if issubclass(model, Record)
-        for row in model.objects.order_by("pk")
+        for row in model._base_manager.order_by("pk")
     ]
 
 
@@ -103,14 +134,23 @@ def private(world):
     model = start_training(world.investigator, world.study, "imu-momentum", name=SECRET)
     model.status, model.report = "done", shipped.report() | {"people": [], "warnings": [SECRET]}
     model.weights.save("weights", ContentFile(shipped.model().content))
+    review.ask(world.investigator, person, SECRET, trial)
+    trash.move_to_trash(world.north_coordinator, open_visit(world.manager, person, f"{SECRET} again"), SECRET)
+    work()
+    make_freeze(world.manager, world.study, "A paper")
+    start_export(world.investigator, world.study, "csv")
+    work()
     tokens.issue(world.north_coordinator, SECRET)
     other = Study.objects.create(slug="other", name=SECRET)
     Group.objects.create(study=other, name=SECRET)
     OwnScale.objects.create(study=other, key="own_a", name=SECRET, definition=OWN_SCALE)
     Assessment.objects.create(visit=trial.visit, scale="fga", values={"total": 9}, entered_by=world.manager)
     shared = {world.study, world.east, world.control, world.stroke}
-    rows = {type(row): row for row in all_rows() if row not in shared}
+    rows = {
+        type(row): row for row in all_rows() if row not in shared and not getattr(row, "trashed_with", None)
+    }
     rows[Membership] = world.north_coordinator.memberships.get()
+    rows[Erasure] = Erasure.objects.create(study=other, files=[])
     rows |= {Batch: draft, Trial: trial, Run: trial.run, Participant: person}
     missing = {model for model in apps.get_models() if issubclass(model, Record)} - rows.keys()
     assert not missing, f"Add a private row of {missing} here."
@@ -125,6 +165,9 @@ def addresses(private):
         "uidb64": ["MQ"],
         "token": ["a-b"],
         "scale": ["mini_best"],
+        "uidb36": ["1"],
+        "key": ["a-b"],
+        "provider_id": ["institution"],
         "kind": ["imu-momentum"],
     }
     for name, arguments in routes():
@@ -169,7 +212,7 @@ def test_an_anonymous_visitor_gets_nothing(private):
 def test_another_sites_coordinator_sees_and_changes_nothing(world, private):
     before, api, browser = snapshot(), api_for(world.east_coordinator), browser_for(world.east_coordinator)
     for name, address, foreign in addresses(private):
-        for method in METHODS if name != "logout" else ():
+        for method in METHODS if name not in LOGOUTS else ():
             response = getattr(api if name.startswith("api:") else browser, method)(address)
             assert not leaks(response, private, address), (method, address)
             assert response.status_code in (404, 405) if foreign else response.status_code < 500, (
@@ -189,10 +232,45 @@ def test_the_walk_reaches_each_row_for_someone_who_may(world, private):
     reached = {
         name
         for name, address, _ in addresses(private)
-        if name == "logout" or status_for(browser, address) not in (403, 404)
+        if name in LOGOUTS or SWITCHED_OFF.fullmatch(name) or status_for(browser, address) not in (403, 404)
     }
     assert reached == {name for name, _ in routes()}
     assert leaks(browser.get(reverse("api:trial-list")), private, "")
+
+
+@pytest.mark.parametrize(
+    ("role", "barred"),
+    [("coordinator", (FOR_MANAGERS, FOR_INVESTIGATORS)), ("investigator", (FOR_MANAGERS, FOR_COORDINATORS))],
+)
+def test_each_role_is_refused_exactly_the_routes_of_the_others(world, private, role, barred):
+    """With every method. What a refused or a merely reading role sends changes nothing."""
+    user = world.north_coordinator
+    user.memberships.all().delete()
+    own = [Membership.objects.create(study=study, user=user, role=role) for study in Study.objects.all()]
+    rows = [own[0] if isinstance(row, Membership) else row for row in private]
+    browser, before, wrong = browser_for(user), snapshot(), set()
+    for name, address, _ in addresses(rows):
+        if name in LOGOUTS or SWITCHED_OFF.fullmatch(name) or name in ("study-new",):
+            continue
+        if any(pattern.fullmatch(name) for pattern in barred):
+            statuses = {getattr(browser, method)(address).status_code for method in METHODS}
+            wrong |= set() if statuses <= {403, 404, 405} else {name}
+        elif name.endswith("-detail") and name != "api:apitoken-detail":
+            may_write = role == "coordinator" and re.search(
+                "participant|visit|trial|assessment|batch|table", name
+            )
+            statuses = {
+                getattr(browser, method)(address).status_code for method in METHODS[3:] if not may_write
+            }
+            wrong |= set() if statuses <= {403, 405} else {name}
+    assert (wrong, snapshot()) == (set(), before)
+    allowed = {name for name, _ in routes() if not any(p.fullmatch(name) for p in (*barred, SWITCHED_OFF))}
+    reached = {
+        name
+        for name, address, _ in addresses(rows)
+        if name in allowed - LOGOUTS and status_for(browser, address) not in (403, 404)
+    }
+    assert allowed - reached == {*LOGOUTS, "study-new"}
 
 
 def test_foreign_ids_in_filters_and_bodies_reveal_and_change_nothing(world, private):

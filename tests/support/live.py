@@ -56,11 +56,14 @@ class Installation:
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
 
+    def serve(self, *options):
+        self.process = self.start("serve", "--port", str(self.port), *options)
+        eventually(self._ready, "the server")
+
     @contextmanager
     def serving(self, *options):
-        self.process = self.start("serve", "--port", str(self.port), *options)
         try:
-            eventually(self._ready, "the server")
+            self.serve(*options)
             yield self
         finally:
             self.process.terminate()
@@ -105,6 +108,10 @@ class Api:
 
     def get(self, route):
         return self.request("GET", route).json()
+
+    def rows(self, route):
+        page = self.get(route)
+        return page["results"] + (self.rows(page["next"]) if page["next"] else [])
 
     def post(self, route, **body):
         return self.request("POST", route, json=body).json()

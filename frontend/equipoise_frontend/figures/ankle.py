@@ -61,7 +61,9 @@ def roc_figure(report: _Report, simulated: bool) -> Figure:
 
 
 def people_figure(report: _Report, simulated: bool) -> Figure:
-    people = sorted(report["people"], key=lambda person: person["score"])
+    people = sorted(
+        (person for person in report["people"] if "score" in person), key=lambda person: person["score"]
+    )
     panel = Panel("", axis("Participants, by score", showticklabels=False, zeroline=False), _share("Score"))
     _guide(panel, [-1, len(people)], [0.5, 0.5])
     for at_risk, name, colour in (

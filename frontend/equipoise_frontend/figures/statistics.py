@@ -72,13 +72,13 @@ def forest_figure(effects: _Rows, colours: Mapping[str, int], simulated: bool) -
 
 
 def _column(comparison: Comparison, key: str) -> np.ndarray:
-    return np.array([row["values"][key] for row in comparison.rows], dtype=float)
+    return np.array([row["values"][key] for row in comparison.kept_rows], dtype=float)
 
 
 def _people(panel: Panel, comparison: Comparison, x: np.ndarray, y: np.ndarray) -> Panel:
-    for group, colour in group_colours(comparison.study, comparison.rows).items():
-        own = [at for at, row in enumerate(comparison.rows) if (row["group"] or "No group") == group]
-        rows = [comparison.rows[at] for at in own]
+    for group, colour in group_colours(comparison.study, comparison.kept_rows).items():
+        own = [at for at, row in enumerate(comparison.kept_rows) if (row["group"] or "No group") == group]
+        rows = [comparison.kept_rows[at] for at in own]
         panel.line(
             x[own],
             y[own],
@@ -190,7 +190,7 @@ def _curves(comparison: Comparison, result: Any) -> list[Panel]:
         Panel("Mean ± SD", across, up, shaded=shaded),
         Panel("F, shaded where the groups differ", across, axis("F"), shaded=shaded),
     )
-    for group, colour in group_colours(comparison.study, comparison.rows).items():
+    for group, colour in group_colours(comparison.study, comparison.kept_rows).items():
         mean, sd = (np.array(result["groups"][group][name]) for name in ("mean", "sd"))
         means.band(_PERCENT, mean, sd, text(group), group_colour(colour))
         means.line(_PERCENT, mean, text(group), group_colour(colour))

@@ -18,6 +18,7 @@ from equipoise.comparisons.definition import (
 )
 from equipoise.comparisons.models import TESTS, Comparison
 from equipoise.comparisons.plans import CONSTRUCTS, PLANS
+from equipoise.freezes.models import Freeze
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Site, Study, Visit
 from equipoise.studies.scope import Right
@@ -60,6 +61,7 @@ class _TrialsForm(forms.Form):
     task = forms.ChoiceField(choices=_TASKS, required=False)
     visit = forms.ChoiceField(required=False)
     condition = forms.ChoiceField(required=False)
+    freeze = forms.ModelChoiceField(Freeze.objects.none(), required=False, label="Data")
 
     def __init__(self, user: User, study: Study, data: Any) -> None:
         super().__init__(data)
@@ -74,6 +76,7 @@ class _TrialsForm(forms.Form):
         self.conditions = trials.values_list("condition", flat=True).order_by("condition").distinct()
         offer(self, "visit", self.visits, "Each person's first")
         offer(self, "condition", self.conditions, "All, pooled")
+        offer(self, "freeze", study.freezes.all(), "Today's")
         self.own = own_measures(study)
         self.variables = [
             measure_of(key) for key in (*COVARIATES, *(VARIABLE + name for name in study.variables))
@@ -107,6 +110,7 @@ class MeasureForm(_TrialsForm):
 
     def __init__(self, user: User, study: Study, data: Any) -> None:
         super().__init__(user, study, data)
+        del self.fields["freeze"]
         choices = [
             (name, [row for row in rows if measure_of(row[0]).source != "cohort"])
             for name, rows in self.measure_choices()
@@ -201,6 +205,7 @@ class ComparisonForm(_TrialsForm):
             "top": ("test", "construct", "curve", "side", "outcome", "factor_count", "transform"),
             "aside": (
                 "name",
+                "freeze",
                 "groups",
                 "group_by",
                 "sites",

@@ -62,6 +62,7 @@ class GroupForm(forms.ModelForm):
 
 class MemberForm(forms.Form):
     username = forms.CharField(max_length=150)
+    email = forms.EmailField(required=False, label="Email (optional)")
     role = forms.ChoiceField(choices=Role.choices)
     site = forms.ModelChoiceField(Site.objects.none(), required=False)
     new_account = forms.BooleanField(label="Create a new account", required=False, initial=True)

@@ -3,11 +3,14 @@
 from typing import Any
 from uuid import UUID
 
+from allauth.account import views as allauth
+from allauth.account.utils import perform_login
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.models import AnonymousUser
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -20,9 +23,9 @@ from equipoise_frontend.forms.accounts import FirstAccountForm, TokenForm
 from equipoise_frontend.views.base import posted, viewer
 
 
-class Login(auth.LoginView):
+class Login(allauth.LoginView):
     template_name = "accounts/login.html"
-    redirect_authenticated_user = True
+    extra_context = {"providers": settings.SOCIALACCOUNT_PROVIDERS["openid_connect"]["APPS"]}
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         return super().get(request, *args, **kwargs) if User.objects.exists() else redirect("setup")
@@ -30,8 +33,21 @@ class Login(auth.LoginView):
 
 class Welcome(auth.PasswordResetConfirmView):
     template_name = "accounts/welcome.html"
-    post_reset_login = True
-    success_url = reverse_lazy("home")
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        """Logs in through allauth, which asks for any second factor."""
+        user = form.save()
+        self.request.session.flush()
+        self.request.user = AnonymousUser()
+        return perform_login(self.request, user, redirect_url="/")
+
+
+@login_not_required
+def reset_password(request: HttpRequest) -> HttpResponse:
+    if settings.SENDS_MAIL:
+        return allauth.password_reset(request)
+    note = "This installation sends no email. Your study's manager can give you a link for a new password."
+    return render(request, "form.html", {"title": "Forgot your password?", "note": note})
 
 
 class ChangePassword(auth.PasswordChangeView):
@@ -53,7 +69,7 @@ def setup(request: HttpRequest) -> HttpResponseBase:
             return redirect("login")
         form = FirstAccountForm(posted(request), instance=User(is_superuser=True))
         if local and form.is_valid():
-            login(request, form.save())
+            login(request, form.save(), "django.contrib.auth.backends.ModelBackend")
             return redirect("study-new")
     return render(request, "accounts/setup.html", {"form": form if local else None})
 
@@ -61,8 +77,19 @@ def setup(request: HttpRequest) -> HttpResponseBase:
 def account(request: HttpRequest) -> HttpResponse:
     form, secret = TokenForm(posted(request)), None
     if form.is_valid():
-        form, secret = TokenForm(), tokens.issue(viewer(request), form.cleaned_data["name"])[1]
-    context = {"form": form, "secret": secret, "tokens": viewer(request).tokens.all()}
+        given = form.cleaned_data
+        form, secret = (
+            TokenForm(),
+            tokens.issue(viewer(request), given["name"], tokens.in_days(given["days"]), given["read_only"])[
+                1
+            ],
+        )
+    context = {
+        "form": form,
+        "secret": secret,
+        "tokens": viewer(request).tokens.all(),
+        "has_sign_on": bool(settings.SIGN_ON_URL),
+    }
     return render(request, "accounts/account.html", context)
 
 

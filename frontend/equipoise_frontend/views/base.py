@@ -1,8 +1,9 @@
 """What all views share."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from django import forms
 from django.contrib import messages
@@ -12,9 +13,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from equipoise.accounts.models import User
+from equipoise.audit.rows import Editable
 from equipoise.studies import scope
 from equipoise.studies.models import Study
 from equipoise.studies.scope import Right, Row
+
+Edited = TypeVar("Edited", bound=Editable)
 
 
 def viewer(request: HttpRequest) -> User:
@@ -29,6 +33,13 @@ def fetch(
     row = get_object_or_404(scope.rows(viewer(request), source), **lookup)
     if right != Right.READ:
         scope.require(viewer(request), row, right)
+    return row
+
+
+def as_seen(request: HttpRequest, row: Edited) -> Edited:
+    """The row with the revision that its form showed, so that saving over a later change is refused."""
+    if re.fullmatch("[0-9]{1,9}", seen := request.POST.get("revision", "")):
+        row.revision = int(seen)
     return row
 
 

@@ -1,6 +1,6 @@
 """The cohort page."""
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponseBase
 
 from equipoise.comparisons.cohort import gather
 from equipoise.comparisons.definition import Definition, measure_of
@@ -16,7 +16,7 @@ from equipoise_frontend.forms.comparisons import MeasureForm
 from equipoise_frontend.views.base import fetch, page, viewer
 
 
-def cohort(request: HttpRequest, slug: str) -> HttpResponse:
+def cohort(request: HttpRequest, slug: str) -> HttpResponseBase:
     study, user = fetch(request, Study, Right.COMPARE, slug=slug), viewer(request)
     tables = cohort_tables(user, study)
     if request.GET.get("format") == "csv":

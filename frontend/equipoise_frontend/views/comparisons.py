@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.contrib.staticfiles import finders
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 
@@ -82,7 +82,7 @@ def changes(request: HttpRequest, pk: UUID) -> HttpResponse:
     )
 
 
-def report(request: HttpRequest, pk: UUID) -> HttpResponse:
+def report(request: HttpRequest, pk: UUID) -> HttpResponseBase:
     """One file with its styles and scripts, which opens with no server."""
     shown = _fetch(request, pk)
     if not shown.result:
@@ -104,7 +104,7 @@ def report(request: HttpRequest, pk: UUID) -> HttpResponse:
     )
 
 
-def plan(request: HttpRequest, pk: UUID) -> HttpResponse:
+def plan(request: HttpRequest, pk: UUID) -> HttpResponseBase:
     """The plan that started this comparison, as one table."""
     shown = _fetch(request, pk)
     if not shown.plan:
@@ -138,7 +138,7 @@ def _results(shown: Comparison) -> dict[str, Any]:
     tables, simulated, colours = (
         tables_of(shown),
         shown.study.simulated,
-        group_colours(shown.study, shown.rows),
+        group_colours(shown.study, shown.kept_rows),
     )
     outcomes = []
     for key in shown.as_run.measures if KINDS[shown.test].has_groups else ():
@@ -149,7 +149,7 @@ def _results(shown: Comparison) -> dict[str, Any]:
             {
                 "measure": measure_of(key),
                 "tables": own[:-1] if effects else own,
-                "figure": group_figure(measure_of(key), shown.rows, colours, simulated, adjusted),
+                "figure": group_figure(measure_of(key), shown.kept_rows, colours, simulated, adjusted),
                 "is_adjusted": bool(adjusted),
                 "sites": effects and {"table": own[-1], "figure": forest_figure(effects, colours, simulated)},
             }

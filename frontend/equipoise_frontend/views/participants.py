@@ -8,6 +8,7 @@ from django.db.models import Prefetch
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from equipoise.exports.pseudonyms import pseudonym
 from equipoise.studies import scope, services
 from equipoise.studies.models import Participant, Study, Visit
 from equipoise.studies.scope import Right
@@ -18,8 +19,9 @@ from equipoise_analysis.gait.visit import Entries
 from equipoise_frontend.forms.entries import EntriesForm
 from equipoise_frontend.forms.participants import ParticipantForm, UploadForm, VisitForm
 from equipoise_frontend.tables import ParticipantFilter, ParticipantTable, paged
-from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
+from equipoise_frontend.views.base import as_seen, fetch, page, posted, saved, viewer
 from equipoise_frontend.views.gait import side_by_side
+from equipoise_frontend.views.review import questions_context
 
 
 def participants(request: HttpRequest, slug: str) -> HttpResponse:
@@ -40,10 +42,10 @@ def edit_participant(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def _edit(request: HttpRequest, study: Study, person: Participant, title: str) -> HttpResponse:
-    form = ParticipantForm(viewer(request), study, posted(request), instance=person)
+    form = ParticipantForm(viewer(request), study, posted(request), instance=as_seen(request, person))
     if saved(form, lambda: services.save_participant(viewer(request), person)):
         return redirect("participant", person.pk)
-    return page(request, "form.html", study, title=title, form=form)
+    return page(request, "form.html", study, title=title, form=form, editing=person)
 
 
 def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
@@ -63,6 +65,9 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
         participant=person,
         visits=visits,
         pending=pending,
+        pseudonym=pseudonym(person.pk),
+        questions=questions_context(request, person.questions.all()),
+        may_review=scope.holds(viewer(request), person, Right.COMPARE),
         pooled=None if pending else side_by_side(request, person),
         opened=(
             SPATIOTEMPORAL,
@@ -101,15 +106,15 @@ def edit_visit(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def _edit_visit(request: HttpRequest, visit: Visit, title: str) -> HttpResponse:
-    form = VisitForm(posted(request), instance=visit)
+    form = VisitForm(posted(request), instance=as_seen(request, visit))
     if saved(form, lambda: services.save_visit(viewer(request), visit)):
         return redirect("participant", visit.participant_id)
     note = "A new height or mass analyses the visit's trials again."
-    return page(request, "form.html", visit.study, title=title, form=form, note=note)
+    return page(request, "form.html", visit.study, title=title, form=form, note=note, editing=visit)
 
 
 def edit_entries(request: HttpRequest, pk: UUID) -> HttpResponse:
-    visit = fetch(request, Visit, Right.ENTER, pk=pk)
+    visit = as_seen(request, fetch(request, Visit, Right.ENTER, pk=pk))
     form = EntriesForm(Entries.parse(visit.entries), posted(request))
 
     def save() -> Visit:
@@ -119,4 +124,4 @@ def edit_entries(request: HttpRequest, pk: UUID) -> HttpResponse:
     if saved(form, save):
         return redirect("participant", visit.participant_id)
     title = f"Test results of {visit.participant}, {visit}"
-    return page(request, "participants/entries.html", visit.study, title=title, form=form)
+    return page(request, "participants/entries.html", visit.study, title=title, form=form, editing=visit)

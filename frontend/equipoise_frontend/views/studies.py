@@ -10,11 +10,12 @@ from django.shortcuts import redirect, render
 from equipoise.accounts.models import User
 from equipoise.comparisons.models import Comparison
 from equipoise.jobs.models import PENDING, Status
+from equipoise.review.models import Question
 from equipoise.studies import scope, services
 from equipoise.studies.models import Participant, Study
 from equipoise.studies.scope import Right
 from equipoise.trials.catalogue import by_construct
-from equipoise.trials.models import Trial
+from equipoise.trials.models import Review, Trial
 from equipoise_frontend.forms.studies import NewStudyForm
 from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
 
@@ -46,7 +47,11 @@ def overview(request: HttpRequest, slug: str) -> HttpResponse:
     people = scope.rows(user, Participant.objects.filter(site__study=study), Right.ENTER)
     trials = scope.rows(user, Trial.objects.filter(visit__participant__site__study=study))
     trials = trials.select_related("run", "visit__participant__site")
-    problems = scope.rows(user, trials.filter(run__status__in=(Status.FAILED, Status.ERRORED)), Right.ENTER)
+    problems = scope.rows(
+        user,
+        trials.filter(run__status__in=(Status.FAILED, Status.ERRORED)).exclude(review=Review.EXCLUDED),
+        Right.ENTER,
+    )
     without_trials = people.exclude(pk__in=trials.values("visit__participant"))
     return page(
         request,
@@ -54,6 +59,9 @@ def overview(request: HttpRequest, slug: str) -> HttpResponse:
         study,
         enrolment=_enrolment(user, study),
         problems=problems[:_SHOWN],
+        question_count=scope.rows(
+            user, Question.objects.filter(participant__site__study=study, state="open"), Right.ENTER
+        ).count(),
         problem_count=problems.count(),
         without_trials=without_trials[: 3 * _SHOWN],
         without_trials_count=without_trials.count(),

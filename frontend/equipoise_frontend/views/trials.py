@@ -38,7 +38,8 @@ from equipoise_frontend.forms.stance import InstantsForm
 from equipoise_frontend.measure_tables import measure_tables
 from equipoise_frontend.tables import TrialFilter, TrialTable, paged
 from equipoise_frontend.views import gait
-from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
+from equipoise_frontend.views.base import as_seen, fetch, page, posted, saved, viewer
+from equipoise_frontend.views.review import questions_context
 
 _TRIALS = Trial.objects.select_related("run", "visit__participant__site__study", "visit__participant__group")
 
@@ -86,7 +87,10 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: Any = None) -> H
     values, may_enter = run.measure_values(), scope.holds(viewer(request), trial, Right.ENTER)
     tables = measure_tables([values])
     stored = load_gait(run) if run.has_gait and run.status == Status.DONE else None
-    may_edit, is_stance = may_enter and run == trial.run, "lifted_leg" in run.details
+    may_edit, is_stance = (
+        may_enter and run == trial.run and not trial.visit.locked_at,
+        "lifted_leg" in run.details,
+    )
     if stored and not form and may_edit:
         form = EditsForm(run, stored, None)
     twins = scope.rows(viewer(request), _TRIALS.filter(fingerprint=trial.fingerprint)).exclude(pk=trial.pk)
@@ -98,6 +102,8 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: Any = None) -> H
         participant=trial.visit.participant,
         run=run,
         may_enter=may_enter,
+        may_review=scope.holds(viewer(request), trial, Right.COMPARE),
+        questions=questions_context(request, trial.questions.all()),
         tables=tables,
         summary=next((table.rows for table in tables if table.construct == SPATIOTEMPORAL), None),
         gait=stored and gait.report(run, stored, form),
@@ -174,10 +180,10 @@ def motion(request: HttpRequest, pk: UUID) -> JsonResponse:
 
 def edit_trial(request: HttpRequest, pk: UUID) -> HttpResponse:
     shown = fetch(request, _TRIALS, Right.ENTER, pk=pk)
-    title, form = f"Edit {shown}", TrialForm(posted(request), instance=shown)
+    title, form = f"Edit {shown}", TrialForm(posted(request), instance=as_seen(request, shown))
     if saved(form, lambda: uploads.save_trial(viewer(request), shown)):
         return redirect("trial", pk)
-    return page(request, "form.html", shown.study, title=title, form=form)
+    return page(request, "form.html", shown.study, title=title, form=form, editing=shown)
 
 
 @require_POST

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 from equipoise.assessments import services
 from equipoise.assessments.models import Assessment, scales_of
 from equipoise.assessments.protocol import checklist
+from equipoise.review import trash
 from equipoise.studies import scope
 from equipoise.studies.models import Visit
 from equipoise.studies.scope import Right
@@ -18,7 +19,7 @@ from equipoise.trials import pooling
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.stance.measures import MEASURES
 from equipoise_frontend.forms.scales import AssessmentForm
-from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
+from equipoise_frontend.views.base import as_seen, fetch, page, posted, reporting, saved, viewer
 
 _VISITS = Visit.objects.select_related("participant__site__study", "participant__group")
 
@@ -44,7 +45,8 @@ def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
         shown.study,
         visit=shown,
         participant=shown.participant,
-        may_enter=scope.holds(viewer(request), shown, Right.ENTER),
+        may_enter=scope.holds(viewer(request), shown, Right.ENTER) and not shown.locked_at,
+        may_review=scope.holds(viewer(request), shown, Right.COMPARE),
         missing=[check for check in checks if check.is_missing],
         has_protocol=any(check.expected for check in checks),
         tasks=[
@@ -59,7 +61,7 @@ def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def _stances(shown: Visit) -> dict[str, Any] | None:
-    best = pooling.best_stances(pooling.stance_runs(shown.pk), shown.participant.affected_side)
+    best = pooling.best_stances(shown)
     legs: list[dict[str, Any]] = [
         {"side": side, "run": run, "values": run.measure_values(), "is_most": run == best.get("")}
         for side in SIDES
@@ -75,7 +77,7 @@ def assessment(request: HttpRequest, pk: UUID, scale: str) -> HttpResponse:
     if not (declared := scales_of(shown.study).get(scale)):
         raise Http404
     row = shown.assessments.filter(scale=scale).first() or Assessment(visit=shown, scale=scale, values={})
-    form = AssessmentForm(declared, row.values, posted(request))
+    form = AssessmentForm(declared, as_seen(request, row).values, posted(request))
     if request.headers.get("HX-Request"):
         return render(request, "visits/scores.html", {"form": form})
 
@@ -96,12 +98,14 @@ def assessment(request: HttpRequest, pk: UUID, scale: str) -> HttpResponse:
         visit=shown,
         scale=declared,
         form=form,
-        may_enter=may_enter,
+        may_enter=may_enter and not shown.locked_at,
+        editing=row,
     )
 
 
 @require_POST
 def remove_assessment(request: HttpRequest, pk: UUID) -> HttpResponse:
     row = fetch(request, Assessment, Right.ENTER, pk=pk)
-    row.delete()
+    with reporting(request, f"{row} is in the trash. It can be restored under Review."):
+        trash.move_to_trash(viewer(request), row)
     return redirect("visit", row.visit_id)

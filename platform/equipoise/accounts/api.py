@@ -14,10 +14,25 @@ class TokenSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = ApiToken
-        fields = ["id", "name", "prefix", "token", "created_at", "last_used_at", "revoked_at"]
+        fields = [
+            "id",
+            "name",
+            "prefix",
+            "token",
+            "read_only",
+            "expires_at",
+            "created_at",
+            "last_used_at",
+            "revoked_at",
+        ]
 
     def create(self, validated_data: dict[str, Any]) -> ApiToken:
-        row, secret = tokens.issue(self.context["request"].user, validated_data["name"])
+        request = self.context["request"]
+        # A token must not outlive the one that made it.
+        ends = filter(
+            None, (validated_data.pop("expires_at", None), getattr(request.auth, "expires_at", None))
+        )
+        row, secret = tokens.issue(request.user, expires_at=min(ends, default=None), **validated_data)
         row.token = secret  # type: ignore[attr-defined]
         return row
 

@@ -3,6 +3,7 @@ from typing import Any
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.permissions import SAFE_METHODS, BasePermission
 
 from equipoise.accounts import tokens
 from equipoise.accounts.models import ApiToken, User
@@ -14,8 +15,15 @@ class BearerAuthentication(TokenAuthentication):
     def authenticate_credentials(self, key: str) -> tuple[User, ApiToken]:
         token = tokens.find(key)
         if token is None:
-            raise AuthenticationFailed("The token is unknown or has been revoked.")
+            raise AuthenticationFailed("The token is unknown, has expired or has been revoked.")
         return token.user, token
+
+
+class WithinToken(BasePermission):
+    message = "This token is read-only."
+
+    def has_permission(self, request: Any, view: Any) -> bool:
+        return request.method in SAFE_METHODS or not getattr(request.auth, "read_only", False)
 
 
 class BearerScheme(OpenApiAuthenticationExtension):

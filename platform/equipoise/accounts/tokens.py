@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.utils import timezone
 
@@ -12,23 +12,37 @@ from equipoise.accounts.models import ApiToken, User
 _NOTE_USE_EVERY = timedelta(minutes=5)
 
 
-def issue(user: User, name: str) -> tuple[ApiToken, str]:
+def issue(
+    user: User, name: str, expires_at: datetime | None = None, read_only: bool = False
+) -> tuple[ApiToken, str]:
     """The row and the secret. The secret cannot be had again."""
     secret = f"eqp_{secrets.token_urlsafe(32)}"
-    return ApiToken.objects.create(user=user, name=name, prefix=secret[:10], sha256=_digest(secret)), secret
+    return ApiToken.objects.create(
+        user=user,
+        name=name,
+        prefix=secret[:10],
+        sha256=_digest(secret),
+        expires_at=expires_at,
+        read_only=read_only,
+    ), secret
 
 
 def find(secret: str) -> ApiToken | None:
     live = ApiToken.objects.filter(sha256=_digest(secret), revoked_at=None, user__is_active=True)
-    token = live.select_related("user").first()
     now = timezone.now()
+    token = live.exclude(expires_at__lte=now).select_related("user").first()
     if token and (token.last_used_at is None or now - token.last_used_at > _NOTE_USE_EVERY):
         ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
     return token
 
 
 def revoke(token: ApiToken) -> None:
-    ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now())
+    token.revoked_at = token.revoked_at or timezone.now()
+    token.save(update_fields=["revoked_at"])
+
+
+def in_days(days: int | None) -> datetime | None:
+    return timezone.now() + timedelta(days) if days else None
 
 
 def _digest(secret: str) -> str:

@@ -3,14 +3,25 @@
 from typing import Any, cast
 
 from django.db.models import QuerySet
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
 from equipoise.accounts.models import User
+from equipoise.audit.rows import Editable
+from equipoise.downloads import MEDIA_TYPES
 from equipoise.studies import scope
 from equipoise.studies.scope import Right
+
+
+def validated(kind: type[serializers.Serializer], request: Request) -> dict[str, Any]:
+    """The request's body."""
+    asked = kind(data=request.data, context={"request": request})
+    asked.is_valid(raise_exception=True)
+    return dict(asked.validated_data)
 
 
 class ScopedViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
@@ -45,6 +56,16 @@ class ScopedSerializer(serializers.ModelSerializer):
     def user(self) -> User:
         return cast(User, self.context["request"].user)
 
+    def get_fields(self) -> dict[str, serializers.Field]:
+        fields = super().get_fields()
+        if issubclass(self.Meta.model, Editable):
+            fields["revision"] = serializers.IntegerField(
+                required=False,
+                min_value=0,
+                help_text="Send the one that you read with a PATCH, to get a 409 if it has changed since.",
+            )
+        return fields
+
     def get_validators(self) -> list:
         return []
 
@@ -61,6 +82,11 @@ class ScopedSerializer(serializers.ModelSerializer):
 
     def store(self, row: Any) -> Any:
         return scope.save(self.user, row, self.context["view"].write_right)
+
+
+def file_schema(*extensions: str) -> Any:
+    """Decorates a route that answers with a file of one of these kinds."""
+    return extend_schema(responses={(200, MEDIA_TYPES[own]): OpenApiTypes.BINARY for own in extensions})
 
 
 class Download(DefaultContentNegotiation):

@@ -63,9 +63,7 @@ class AssessmentFilter(filters.FilterSet):
     scale = filters.CharFilter()
 
 
-class AssessmentViewSet(
-    mixins.CreateModelMixin, mixins.UpdateModelMixin, mixins.DestroyModelMixin, ScopedViewSet
-):
+class AssessmentViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, ScopedViewSet):
     """Scales as filled in at your sites' visits. PATCH replaces the values whole."""
 
     queryset = Assessment.objects.select_related("entered_by", "visit__participant__site__study")

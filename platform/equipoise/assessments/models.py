@@ -6,17 +6,19 @@ from django.db import models
 from django.db.models.functions import Lower
 
 from equipoise.accounts.models import User
-from equipoise.records import Record
+from equipoise.audit.rows import Audited
 from equipoise.studies.models import Study, Visit
+from equipoise.trials.models import InVisit
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.scales.scale import Scale
 from equipoise_analysis.scales.standard import OWN_SCALE, SCALES
 
 
-class OwnScale(Record):
+class OwnScale(Audited):
     """A scale that a study has declared. It never changes, so stored values keep their meaning."""
 
     study_path: ClassVar[str] = "study"
+    audited = ("name", "definition")
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="own_scales")
     key = models.SlugField(max_length=80, editable=False)
@@ -55,10 +57,10 @@ def scales_of(study: Study) -> dict[str, Scale]:
     return SCALES | {own.key: own.scale for own in study.own_scales.all()}
 
 
-class Assessment(Record):
+class Assessment(InVisit):
     """One scale at one visit. Scores are worked out from the values whenever they are read."""
 
-    site_path: ClassVar[str] = "visit__participant__site"
+    audited = ("scale", "values")
 
     visit = models.ForeignKey(Visit, models.CASCADE, related_name="assessments")
     scale = models.CharField(max_length=80, help_text="The scale's key.")
@@ -74,6 +76,7 @@ class Assessment(Record):
             models.UniqueConstraint(
                 fields=["visit", "scale"],
                 name="scale_at_visit",
+                condition=models.Q(trashed_with=None),
                 violation_error_message="The visit already has this scale. Change that one.",
             )
         ]

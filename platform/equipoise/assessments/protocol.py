@@ -12,7 +12,7 @@ from equipoise.jobs.models import Status
 from equipoise.studies import scope
 from equipoise.studies.models import Study, Visit
 from equipoise.studies.scope import Right
-from equipoise.trials.models import Task
+from equipoise.trials.models import Review, Task
 
 MOST_TRIALS = 99
 
@@ -64,7 +64,11 @@ def save_protocol(user: User, study: Study, protocol: Any) -> Study:
 def checklist(visit: Visit) -> list[Check]:
     """All that is expected or present. Only analysed trials count, and a scale needs its first score."""
     expected = visit.study.protocol.get(visit.label, {"trials": {}, "scales": []})
-    trials = [(trial.task, trial.run and trial.run.status == Status.DONE) for trial in visit.trials.all()]
+    trials = [
+        (trial.task, trial.run and trial.run.status == Status.DONE)
+        for trial in visit.trials.all()
+        if trial.review != Review.EXCLUDED
+    ]
     counts, checks = Counter(trials), []
     for task in Task:
         wanted, done, others = expected["trials"].get(task, 0), counts[task, True], counts[task, False]

@@ -1,22 +1,19 @@
-"""Changes to scales and assessments, and their scores as measures."""
+"""Changes to scales and assessments."""
 
-from collections import defaultdict
 from collections.abc import Mapping
-from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils.text import slugify
 
 from equipoise.accounts.models import User
-from equipoise.assessments.models import Assessment, OwnScale, scales_of
+from equipoise.assessments.models import Assessment, OwnScale
 from equipoise.studies import scope
 from equipoise.studies.models import Study, Visit
 from equipoise.studies.scope import Right
 from equipoise_analysis.catalogue import MeasureDefinition
 from equipoise_analysis.scales.scale import Scale
-from equipoise_analysis.scales.standard import OWN_SCALE, measure_key, measures_of
+from equipoise_analysis.scales.standard import OWN_SCALE, measures_of
 
 
 def add_scale(user: User, own: OwnScale) -> OwnScale:
@@ -29,7 +26,7 @@ def add_scale(user: User, own: OwnScale) -> OwnScale:
 def remove_scale(user: User, own: OwnScale) -> None:
     scope.require(user, own, Right.MANAGE)
     study = Study.objects.select_for_update().get(pk=own.study_id)
-    if Assessment.objects.filter(visit__participant__site__study=study, scale=own.key).exists():
+    if Assessment._base_manager.filter(visit__participant__site__study=study, scale=own.key).exists():
         raise ValidationError(f"“{own}” has scores, so it cannot be removed.")
     for expected in study.protocol.values():
         expected["scales"] = [key for key in expected["scales"] if key != own.key]
@@ -63,15 +60,3 @@ def merge_values(user: User, visit: Visit, scale: Scale, values: Mapping[str, fl
 
 def own_measures(study: Study) -> list[MeasureDefinition]:
     return measures_of(own.scale for own in study.own_scales.all())
-
-
-def score_values(study: Study, visits: QuerySet[Visit]) -> dict[UUID, dict[str, float]]:
-    """Each visit's scores, by their keys as measures."""
-    scales, found = scales_of(study), defaultdict[UUID, dict[str, float]](dict)
-    for visit, key, values in Assessment.objects.filter(visit__in=visits).values_list(
-        "visit", "scale", "values"
-    ):
-        found[visit] |= {
-            measure_key(scales[key], name): value for name, value in scales[key].score(values).items()
-        }
-    return found

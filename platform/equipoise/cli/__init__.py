@@ -24,6 +24,9 @@ _SERVER = {
     "serve": "Run the web server and a worker (--demo adds a simulated study)",
     "worker": "Run a worker alone",
     "token": "Print a new API token for a user",
+    "backup": "Write the database and all files to one ZIP file",
+    "restore": "Fill an empty installation from a backup",
+    "verify": "Check every stored file and the audit trail, or a backup",
     "createsuperuser": "Make an administrator's account",
     "help --commands": "List every Django management command",
 }

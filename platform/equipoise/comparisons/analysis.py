@@ -64,6 +64,7 @@ def compare(comparison: Comparison) -> Callable[[], None]:
         "versions": {name: version(name) for name in ("numpy", "scipy")},
         "settings": settings,
         "models": models,
+        "freeze": comparison.study.freezes.get(pk=definition.freeze).name if definition.freeze else None,
         "site_effects": _site_effects(comparison, definition, rows)
         if KINDS[test].has_groups and not definition.curve
         else {},

@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
@@ -8,12 +8,13 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from equipoise.api.views import Download, ScopedViewSet
+from equipoise.api.views import Download, ScopedViewSet, file_schema, validated
 from equipoise.comparisons import exports, services
 from equipoise.comparisons.definition import CURVES, MOMENTUM_SOURCES
 from equipoise.comparisons.methods import methods_text
 from equipoise.comparisons.models import TESTS, Comparison
 from equipoise.comparisons.plans import CONSTRUCTS, PLANS
+from equipoise.freezes.fields import FreezeSerializerMixin
 from equipoise.studies.api import InStudy
 from equipoise.studies.fields import CohortSerializer
 from equipoise.studies.scope import Right
@@ -22,7 +23,6 @@ from equipoise_analysis.catalogue import SIDE_CHOICES
 from equipoise_analysis.statistics.kinds import TRANSFORMS
 
 _CSV: Any = {(200, "text/csv"): OpenApiTypes.STR}
-_FILE: Any = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 
 
 def _names(meaning: str, **options: Any) -> serializers.ListField:
@@ -33,7 +33,7 @@ def _text(meaning: str) -> serializers.CharField:
     return serializers.CharField(required=False, allow_blank=True, max_length=200, help_text=meaning)
 
 
-class PeopleSerializer(CohortSerializer):
+class PeopleSerializer(FreezeSerializerMixin, CohortSerializer):
     task = serializers.ChoiceField(Task.choices, required=False, help_text="“walk” if left out.")
     visit = _text("Each person's first if left out.")
     condition = _text("All are pooled if left out.")
@@ -80,7 +80,7 @@ class ComparisonSummarySerializer(serializers.ModelSerializer):
         model = Comparison
         fields = [
             "id", "study", "name", "test", "measures", "sites", "definition", "status", "message", "version",
-            "plan", "plan_run", "created_at",
+            "plan", "plan_run", "withdrawals", "created_at",
         ]  # fmt: skip
 
 
@@ -114,20 +114,20 @@ class ComparisonViewSet(ScopedViewSet):
     @extend_schema(request=NewComparisonSerializer, responses={201: ComparisonSerializer})
     def create(self, request: Request) -> Response:
         """Start a comparison. It answers at once, and a worker fills in the result."""
-        comparison = services.start_comparison(self.user, **self._asked(NewComparisonSerializer))
+        comparison = services.start_comparison(self.user, **validated(NewComparisonSerializer, request))
         return Response(self.get_serializer(comparison).data, status.HTTP_201_CREATED)
 
     @extend_schema(request=NewComparisonSerializer, responses=OpenApiTypes.OBJECT)
     @action(detail=False, methods=["post"])
     def preview(self, request: Request) -> Response:
         """The n of each group, and how many each reason leaves out. Nothing is stored."""
-        return Response(services.preview(self.user, **self._asked(NewComparisonSerializer)))
+        return Response(services.preview(self.user, **validated(NewComparisonSerializer, request)))
 
     @extend_schema(request=NewPlanSerializer, responses={201: OpenApiTypes.OBJECT})
     @action(detail=False, methods=["post"])
     def plans(self, request: Request) -> Response:
         """Start all the comparisons of a paper's table or figure. Answers with their `ids`."""
-        started = services.start_plan(self.user, **self._asked(NewPlanSerializer))
+        started = services.start_plan(self.user, **validated(NewPlanSerializer, request))
         return Response({"ids": [comparison.pk for comparison in started]}, status.HTTP_201_CREATED)
 
     @extend_schema(responses=OpenApiTypes.OBJECT)
@@ -138,29 +138,24 @@ class ComparisonViewSet(ScopedViewSet):
 
     @extend_schema(responses=_CSV)
     @action(detail=True, content_negotiation_class=Download)
-    def data(self, request: Request, pk: str) -> HttpResponse:
+    def data(self, request: Request, pk: str) -> HttpResponseBase:
         """The rows that went in, as CSV."""
         return exports.download(self.get_object(), "data")
 
     @extend_schema(responses=_CSV)
     @action(detail=True, content_negotiation_class=Download)
-    def tables(self, request: Request, pk: str) -> HttpResponse:
+    def tables(self, request: Request, pk: str) -> HttpResponseBase:
         """The result's tables, as CSV."""
         return exports.download(self.get_object(), "tables")
 
-    @extend_schema(responses=_FILE)
+    @file_schema("xlsx")
     @action(detail=True, content_negotiation_class=Download)
-    def workbook(self, request: Request, pk: str) -> HttpResponse:
+    def workbook(self, request: Request, pk: str) -> HttpResponseBase:
         """The tables, data, exclusions and methods, as XLSX."""
         return exports.download(self.get_object(), "workbook")
 
-    @extend_schema(responses=_FILE)
+    @file_schema("zip")
     @action(detail=True, content_negotiation_class=Download)
-    def script(self, request: Request, pk: str) -> HttpResponse:
+    def script(self, request: Request, pk: str) -> HttpResponseBase:
         """The data with an R script that repeats the comparison, as ZIP."""
         return exports.download(self.get_object(), "script")
-
-    def _asked(self, kind: type[PeopleSerializer]) -> dict[str, Any]:
-        asked = kind(data=self.request.data, context=self.get_serializer_context())
-        asked.is_valid(raise_exception=True)
-        return asked.validated_data

@@ -62,6 +62,8 @@ class Definition:
     #: Whether a measure that nobody has is left out, instead of everybody.
     skip_absent: bool = False
     momentum_source: str = "measured"
+    #: The id of the freeze to read; empty reads today's data.
+    freeze: str = ""
 
     @property
     def outcomes(self) -> list[str]:

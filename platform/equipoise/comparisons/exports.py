@@ -8,13 +8,13 @@ from importlib.resources import files
 from typing import Any
 
 import xlsxwriter
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponseBase
 
 from equipoise.comparisons.definition import SECOND, label_of
 from equipoise.comparisons.methods import methods_text
 from equipoise.comparisons.models import Comparison
 from equipoise.downloads import attachment
-from equipoise_analysis.export import Cell, table_csv
+from equipoise_analysis.export import Cell, table_csv, write_cells
 from equipoise_analysis.statistics.tables import ResultTable, result_tables, stacked
 
 _Rows = list[list[Any]]
@@ -40,7 +40,7 @@ def tables_of(comparison: Comparison) -> list[ResultTable]:
     return tables
 
 
-def download(comparison: Comparison, what: str) -> HttpResponse:
+def download(comparison: Comparison, what: str) -> HttpResponseBase:
     """`what` is "data", "tables", "workbook" or "script"."""
     makers: dict[str, tuple[Callable[[], str | bytes], str]] = {
         "data": (lambda: table_csv(_data_rows(comparison)), "csv"),
@@ -49,7 +49,9 @@ def download(comparison: Comparison, what: str) -> HttpResponse:
         "script": (lambda: _bundle(comparison), "zip"),
     }
     content, extension = makers[what]
-    return attachment(content(), comparison.study, [comparison.name, what, comparison.pk.hex[:8]], extension)
+    return attachment(
+        content(), comparison.study, [comparison.name, what, comparison.pk.hex[:8]], extension, comparison
+    )
 
 
 def _outcome_columns(comparison: Comparison) -> list[str]:
@@ -67,7 +69,7 @@ def _data_rows(comparison: Comparison) -> _Rows:
     outcomes = _outcome_columns(comparison)
     others = [key for key in (*definition.covariates, *definition.factors) if key not in fixed]
     table: list[list[Cell]] = [[*fixed, *outcomes, *others, "runs", "version"]]
-    for row in comparison.rows:
+    for row in comparison.kept_rows:
         values = row["values"]
         for numbers in (
             values[definition.outcomes[0]] if definition.curve else [[values[key] for key in outcomes]]
@@ -107,13 +109,7 @@ def _workbook(comparison: Comparison) -> bytes:
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
-            for line, row in enumerate(rows):
-                for column, cell in enumerate(row):
-                    if cell is not None:
-                        # write() would take some text for a formula or a link.
-                        (sheet.write_string if isinstance(cell, str) else sheet.write_number)(
-                            line, column, cell
-                        )
+            write_cells(sheet, rows)
             sheet.autofit(320)
     return output.getvalue()
 

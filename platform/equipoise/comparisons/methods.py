@@ -51,7 +51,7 @@ def methods_text(comparison: Comparison) -> str:
     definition, context, rows = comparison.as_run, comparison.context, comparison.rows
     keys = [*definition.outcomes, *definition.covariates]
     sources = {measure_of(key).source for key in keys} | {"momentum" for key in keys if "momentum" in key}
-    sites, left = len({row["site"] for row in rows}), len(comparison.left_out)
+    sites, left = len({row["site"] for row in comparison.kept_rows}), len(comparison.left_out)
     visit = (
         f"the {definition.visit} visit" if definition.visit else "each participant's first visit with data"
     )
@@ -70,6 +70,8 @@ def methods_text(comparison: Comparison) -> str:
         f"We analysed {len(rows)} participants from {sites} site{'s' * (sites != 1)}"
         + f", and left out {left} who lacked data or a group" * bool(left)
         + ".",
+        f"The data were those of the freeze “{context.get('freeze')}”." * bool(definition.freeze),
+        f"{comparison.withdrawals} of them later withdrew consent." * bool(comparison.withdrawals),
         f"The measures were {'; '.join(map(label_of, definition.outcomes))}"
         + f" ({definition.side} side)" * bool(definition.curve)
         + f", from {where}"

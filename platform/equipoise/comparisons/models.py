@@ -1,11 +1,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.db import models
 
 from equipoise.accounts.models import User
+from equipoise.audit.rows import Audited
 from equipoise.comparisons.definition import Definition
 from equipoise.jobs.models import Job
 from equipoise.studies.models import Site, Study
@@ -14,11 +15,12 @@ from equipoise_analysis.statistics.kinds import KINDS
 TESTS = [(key, kind.name) for key, kind in KINDS.items()]
 
 
-class Comparison(Job):
-    """Once done it never changes: it keeps the rows that went in, and the runs that they came from."""
+class Comparison(Job, Audited):
+    """It keeps the rows that went in, and their runs. Once done, only a withdrawal changes it."""
 
     study_path: ClassVar[str] = "study"
     sites_field: ClassVar[str] = "sites"
+    audited = ("name", "test", "definition", "withdrawals")
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="comparisons")
     sites = models.ManyToManyField(Site, through="ComparedSite", related_name="+")
@@ -37,6 +39,9 @@ class Comparison(Job):
     plan_run = models.UUIDField(
         null=True, blank=True, db_index=True, help_text="Shared by those started together."
     )
+    withdrawals = models.PositiveIntegerField(
+        default=0, help_text="How many of its people have withdrawn since."
+    )
 
     class Meta:
         ordering = ["-created_at"]
@@ -44,11 +49,16 @@ class Comparison(Job):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def kept_rows(self) -> list[dict[str, Any]]:
+        """Without those that a withdrawal has emptied."""
+        return [row for row in self.rows if not row.get("withdrawn")]
+
     @cached_property
     def as_run(self) -> Definition:
         """Without the measures that a plan passed over."""
         definition = Definition(**self.definition)
-        known = self.rows[0]["values"] if self.rows else definition.measures
+        known = self.kept_rows[0]["values"] if self.kept_rows else definition.measures
         return replace(definition, measures=[key for key in definition.measures if key in known])
 
     def work(self) -> Callable[[], None]:

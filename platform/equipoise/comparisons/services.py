@@ -6,7 +6,6 @@ from dataclasses import asdict, replace
 from typing import Any
 from uuid import uuid4
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from equipoise.accounts.models import User
@@ -14,6 +13,7 @@ from equipoise.comparisons import plans
 from equipoise.comparisons.cohort import gather
 from equipoise.comparisons.definition import Definition, label_of, measure_of
 from equipoise.comparisons.models import Comparison
+from equipoise.freezes.models import Freeze
 from equipoise.jobs.queue import enqueue
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Site, Study
@@ -70,7 +70,7 @@ def changes(user: User, comparison: Comparison) -> dict[str, list[str]]:
     """The codes of those who would be added, dropped or have other data if it were run today."""
     definition = comparison.as_run
     today = gather(user, comparison.study, comparison.sites.all(), comparison.test, definition).rows
-    then, now = ({row["participant"]: row for row in rows} for rows in (comparison.rows, today))
+    then, now = ({row["participant"]: row for row in rows} for rows in (comparison.kept_rows, today))
 
     def data(row: dict[str, Any]) -> tuple:
         values = {
@@ -95,17 +95,18 @@ def _define(
     sites: Sequence[Site] = (),
     groups: Sequence[Group] = (),
     construct: str = "",
+    freeze: Freeze | None = None,
     **choices: Any,
 ) -> tuple[Sequence[Site], Definition]:
-    scope.require(user, study, Right.COMPARE)
-    sites = sites or list(scope.rows(user, study.sites.all(), Right.COMPARE))
-    if not sites:
-        raise ValidationError({"sites": "The study has no sites yet."})
+    sites = scope.sites_to_compare(user, study, sites)
     everyone = [str(group.pk) for group in study.groups.all()]
     chosen = [str(group.pk) for group in groups] or everyone
     needs_group = KINDS[test].has_groups and not choices.get("group_by")
     definition = Definition(
-        groups=chosen, ungrouped=set(chosen) == set(everyone) and not needs_group, **choices
+        freeze=str(freeze.pk) if freeze else "",
+        groups=chosen,
+        ungrouped=set(chosen) == set(everyone) and not needs_group,
+        **choices,
     )
     if construct:
         keys = plans.keys_of(plans.CONSTRUCTS[construct], definition.side)

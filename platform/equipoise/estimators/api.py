@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
@@ -8,7 +8,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from equipoise.api.views import Download, ScopedViewSet
+from equipoise.api.views import Download, ScopedViewSet, validated
 from equipoise.estimators import downloads, services
 from equipoise.estimators.models import KIND_CHOICES, TrainedModel
 from equipoise.studies.api import InStudy
@@ -36,7 +36,7 @@ class ModelSummarySerializer(serializers.ModelSerializer):
         model = TrainedModel
         fields = [
             "id", "study", "kind", "number", "name", "sites", "cohort", "settings", "status", "message",
-            "headline", "sha256", "is_active", "created_at", "finished_at",
+            "headline", "sha256", "is_active", "withdrawals", "created_at", "finished_at",
         ]  # fmt: skip
 
 
@@ -58,9 +58,7 @@ class TrainedModelViewSet(ScopedViewSet):
     @extend_schema(request=NewModelSerializer, responses={201: TrainedModelSerializer})
     def create(self, request: Request) -> Response:
         """Start a training. It answers at once, and a worker fills in `progress` and then `report`."""
-        asked = NewModelSerializer(data=request.data, context=self.get_serializer_context())
-        asked.is_valid(raise_exception=True)
-        model = services.start_training(self.user, **asked.validated_data)
+        model = services.start_training(self.user, **validated(NewModelSerializer, request))
         return Response(self.get_serializer(model).data, status.HTTP_201_CREATED)
 
     @extend_schema(request=None)
@@ -86,12 +84,12 @@ class TrainedModelViewSet(ScopedViewSet):
 
     @extend_schema(responses=_FILE)
     @action(detail=True, content_negotiation_class=Download)
-    def weights(self, request: Request, pk: str) -> HttpResponse:
+    def weights(self, request: Request, pk: str) -> HttpResponseBase:
         """The model as safetensors, for `equipoise analyze --model`."""
         return downloads.weights(self.get_object())
 
     @extend_schema(responses={(200, "text/markdown"): OpenApiTypes.STR})
     @action(detail=True, content_negotiation_class=Download)
-    def card(self, request: Request, pk: str) -> HttpResponse:
+    def card(self, request: Request, pk: str) -> HttpResponseBase:
         """The model's card, as Markdown."""
         return downloads.card(self.get_object())

@@ -4,17 +4,14 @@ from dataclasses import replace
 from functools import partial
 from uuid import UUID
 
-from django.db.models import QuerySet
-
 from equipoise.estimators.labels import visit_labels
 from equipoise.estimators.models import TrainedModel
+from equipoise.freezes.services import people_at
 from equipoise.jobs.models import Status
 from equipoise.studies import scope
-from equipoise.studies.models import Visit
 from equipoise.studies.scope import Right
-from equipoise.trials.models import Run, Trial
+from equipoise.trials.models import Review, Run, Trial
 from equipoise.trials.reading import Reader
-from equipoise_analysis.ankle.measures import TASKS
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.learning.sources import SourceTrial, Subject
 from equipoise_analysis.readers.table import fold
@@ -26,11 +23,12 @@ def source_trials(model: TrainedModel) -> list[SourceTrial]:
     found = Trial.objects.filter(
         visit__participant__site__in=model.sites.all(), run__status=Status.DONE, run__pipeline="movement"
     )
-    trials = scope.rows(model.created_by, found, Right.COMPARE).select_related(
-        "run", "visit__participant__site", "visit__participant__group"
-    )
+    trials = scope.rows(
+        model.created_by, found.exclude(review=Review.EXCLUDED), Right.COMPARE
+    ).select_related("run", "visit__participant__site", "visit__participant__group")
     groups, sources = set(map(UUID, model.cohort["groups"])), []
-    labels = _labels(model, trials) if "label" in model.settings else {}
+    label = model.settings.get("label")
+    labels = visit_labels(label, people_at(model.created_by, model.study, model.sites.all())) if label else {}
     for trial in trials.order_by("visit__participant__site__slug", "visit__participant__code", "created_at"):
         person, run = trial.visit.participant, trial.run
         assert run is not None
@@ -40,7 +38,7 @@ def source_trials(model: TrainedModel) -> list[SourceTrial]:
             person.group.name if person.group else "",
             person.site.slug,
             trains=not groups or person.group_id in groups,
-            label=labels.get(trial.visit_id, ""),
+            label=labels.get(str(trial.visit_id), ""),
             age_years=trial.visit.age_years,
             device=next(
                 (str(v) for k, v in (trial.visit.extra | person.extra).items() if fold(k) == "device"), ""
@@ -59,16 +57,6 @@ def source_trials(model: TrainedModel) -> list[SourceTrial]:
             )
         )
     return sources
-
-
-def _labels(model: TrainedModel, trials: QuerySet[Trial]) -> dict[UUID, str]:
-    """A label may change between visits, so only each person's first visit with one and a walk counts."""
-    visits = Visit.objects.filter(pk__in=trials.filter(task__in=TASKS).values("visit"))
-    labels, first = visit_labels(model.settings["label"], visits), dict[UUID, UUID]()
-    for visit in sorted(visits, key=lambda visit: (model.study.visit_place(visit.label), visit.created_at)):
-        if visit.pk in labels:
-            first.setdefault(visit.participant_id, visit.pk)
-    return {pk: labels[pk] for pk in first.values()}
 
 
 def _read(reader: Reader, run: Run) -> TrialRecording:

@@ -1,18 +1,14 @@
-"""What a trip-risk model can learn to tell, and each visit's value for it."""
+"""What a trip-risk model can learn to tell, and each person's value for it."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
-from uuid import UUID
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
 
-from equipoise.assessments.models import Assessment
-from equipoise.jobs.models import Status
-from equipoise.studies.models import Study, Visit
+from equipoise.studies.models import Study
 from equipoise.trials import pooling
-from equipoise.trials.models import Run, Task
+from equipoise.trials.snapshots import PersonState, VisitState
+from equipoise_analysis.ankle.measures import TASKS
 from equipoise_analysis.readers.table import fold
 
 LABELS = {
@@ -33,23 +29,23 @@ def checked(study: Study, settings: Mapping[str, Any]) -> dict[str, Any]:
     return {**settings, "positive": positive}
 
 
-def visit_labels(label: str, visits: QuerySet[Visit]) -> dict[UUID, str]:
-    """Of the visits that have a value."""
+def visit_labels(label: str, people: Iterable[PersonState]) -> dict[str, str]:
+    """By the visit's id. A label may change, so only each person's first visit with one and a walk counts."""
+    found = {}
+    for person in people:
+        for visit in person.visits:
+            walks = any(trial.counts and trial.is_of(TASKS) for trial in visit.trials)
+            if walks and (value := _value(label, person, visit)):
+                found[visit.id] = value
+                break
+    return found
+
+
+def _value(label: str, person: PersonState, visit: VisitState) -> str | None:
     if label == "group":
-        return dict(visits.exclude(participant__group=None).values_list("pk", "participant__group__name"))
+        return person.group
     if label == "faller":
-        histories = Assessment.objects.filter(visit__in=visits, scale="falls").values_list("visit", "values")
-        return {
-            pk: _AT_RISK[label] if any(falls.values()) else "no falls" for pk, falls in histories if falls
-        }
-    runs = defaultdict(list)
-    obstacles = Run.objects.filter(
-        current_for__visit__in=visits, status=Status.DONE, trial__task=Task.OBSTACLE
-    )
-    for run in obstacles.select_related("trial"):
-        runs[run.trial.visit_id].append(run)
-    multiple = {
-        pk: pooling.whole_visit_values(entries, None, runs[pk]).get("obstacle_multiple_contacts")
-        for pk, entries in visits.values_list("pk", "entries")
-    }
-    return {pk: _AT_RISK[label] if own else "one or none" for pk, own in multiple.items() if own is not None}
+        falls = visit.scales.get("falls")
+        return None if not falls else _AT_RISK[label] if any(falls.values()) else "no falls"
+    multiple = pooling.pooled(person, visit, "", "", {"visit"}).values.get("obstacle_multiple_contacts")
+    return None if multiple is None else _AT_RISK[label] if multiple else "one or none"

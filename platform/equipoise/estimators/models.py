@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 from django.db import models
 
 from equipoise.accounts.models import User
+from equipoise.audit.rows import Audited
 from equipoise.jobs.models import TRAINING_QUEUE, Job, Status
 from equipoise.studies.models import Site, Study
 from equipoise_analysis.learning.kinds import KINDS
@@ -17,13 +18,14 @@ def _stored_name(row: "TrainedModel", filename: str) -> str:
     return f"models/{row.id.hex}.safetensors"
 
 
-class TrainedModel(Job):
-    """A training and, once done, the model that it made. From then on only `is_active` changes."""
+class TrainedModel(Job, Audited):
+    """A training and, once done, the model that it made. From then on only a withdrawal changes it."""
 
     study_path: ClassVar[str] = "study"
     sites_field: ClassVar[str] = "sites"
     queue: ClassVar[str] = TRAINING_QUEUE
     time_limit_s: ClassVar[int] = 48 * 3600
+    audited = ("kind", "name", "settings", "cohort", "is_active", "withdrawals")
 
     status = models.CharField(max_length=10, choices=TRAINING_STATUSES, default=Status.QUEUED, db_index=True)
     study = models.ForeignKey(Study, models.CASCADE, related_name="trained_models")
@@ -40,6 +42,9 @@ class TrainedModel(Job):
     weights = models.FileField(upload_to=_stored_name, blank=True)
     sha256 = models.CharField(max_length=64, blank=True)
     is_active = models.BooleanField(default=False, help_text="Whether it estimates for the study's uploads.")
+    withdrawals = models.PositiveIntegerField(
+        default=0, help_text="How many of its people have withdrawn since."
+    )
 
     class Meta:
         ordering = ["-created_at"]

@@ -9,6 +9,7 @@ from django.db.models import Max, Q
 from django.utils import timezone
 
 from equipoise.accounts.models import User
+from equipoise.audit import trail
 from equipoise.estimators import labels
 from equipoise.estimators.models import CANCELLED, TrainedModel
 from equipoise.jobs.models import PENDING, Status
@@ -35,10 +36,7 @@ def start_training(
     settings: Mapping[str, Any] | None = None,
 ) -> TrainedModel:
     """No sites means all at which the user may compare, and no groups means everybody there."""
-    scope.require(user, study, Right.COMPARE)
-    sites = sites or list(scope.rows(user, study.sites.all(), Right.COMPARE))
-    if not sites:
-        raise ValidationError({"sites": "The study has no sites yet."})
+    sites = scope.sites_to_compare(user, study, sites)
     try:
         chosen = KINDS[kind].settings(settings or {})
     except DataError as error:
@@ -63,6 +61,7 @@ def start_training(
     return model
 
 
+@transaction.atomic
 def cancel(user: User, model: TrainedModel) -> None:
     """The worker finds its claim gone at its next report, and stops."""
     scope.require(user, model, Right.COMPARE)
@@ -71,6 +70,7 @@ def cancel(user: User, model: TrainedModel) -> None:
     )
     if not cancelled:
         raise ValidationError("This training has ended already.")
+    trail.record("cancelled", model)
 
 
 @transaction.atomic
@@ -79,11 +79,13 @@ def set_active(user: User, model: TrainedModel, is_active: bool) -> None:
     scope.require(user, model, Right.MANAGE)
     _take_turn(model.study)
     model.refresh_from_db()
-    if model.status != Status.DONE:
-        raise ValidationError("Only a model whose training is done can be active.")
+    if not model.weights:
+        raise ValidationError("Only a model that has its weights can be active.")
     if model.is_active == is_active:
         return
-    model.study.trained_models.filter(kind=model.kind, is_active=True).update(is_active=False)
+    for earlier in model.study.trained_models.filter(kind=model.kind, is_active=True).exclude(pk=model.pk):
+        earlier.is_active = False
+        earlier.save(update_fields=["is_active"])
     model.is_active = is_active
     model.save(update_fields=["is_active"])
     # A running analysis may have read the models already, and a queued one has not.
@@ -93,7 +95,7 @@ def set_active(user: User, model: TrainedModel, is_active: bool) -> None:
     )
     for trial in trials.select_related("run", "visit__participant__site__study").order_by("created_at"):
         if _bears_on(model.kind, trial):
-            start_run(trial)
+            start_run(trial, background=True)
 
 
 def _bears_on(kind: str, trial: Trial) -> bool:

@@ -21,13 +21,17 @@ def train(model: TrainedModel) -> Callable[[], None]:
     reporter = _Reporter(model)
     trained = train_model(model.kind, source_trials(model), model.settings, reporter.hear)
     reporter.write()
-    model.weights.save("weights", ContentFile(trained.model.content), save=False)
     model.report, model.headline, model.sha256 = (
         trained.report,
         trained.report["headline"],
         trained.model.sha256,
     )
-    return lambda: model.save(update_fields=["weights", "report", "headline", "sha256"])
+
+    def store() -> None:
+        model.weights.save("weights", ContentFile(trained.model.content), save=False)
+        model.save(update_fields=["weights", "report", "headline", "sha256"])
+
+    return store
 
 
 class _Reporter:

@@ -9,6 +9,7 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 
 from equipoise.accounts.models import User
+from equipoise.audit import trail
 from equipoise.imports import staging
 from equipoise.imports.manifests import PlannedTrial, plan_batch
 from equipoise.imports.models import Batch, BatchImport
@@ -43,6 +44,7 @@ def confirm(user: User, batch: Batch) -> BatchImport:
         raise ValidationError(plan.problems or "The batch holds nothing that can be imported.")
     write_people(user, batch.site.study, plan.people)
     job = BatchImport.objects.create(batch=batch, plan=plan.describe())
+    trail.record("confirmed", batch)
     enqueue(job)
     return job
 

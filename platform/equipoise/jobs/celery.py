@@ -3,6 +3,7 @@
 import os
 from typing import Any
 
+import redis
 from celery import Celery, signals
 from django.conf import settings
 
@@ -33,6 +34,18 @@ else:
         # With a polled transport, a worker whose prefetch limit is reached idles for up to two seconds.
         worker_prefetch_multiplier=0,
     )
+
+
+def broker_is_up() -> bool:
+    if not settings.REDIS_URL:
+        return os.access(settings.EQUIPOISE_HOME, os.W_OK)
+    try:
+        with redis.Redis.from_url(
+            settings.REDIS_URL, socket_connect_timeout=1, socket_timeout=1, retry=None
+        ) as broker:
+            return bool(broker.ping())
+    except redis.RedisError:
+        return False
 
 
 @signals.setup_logging.connect

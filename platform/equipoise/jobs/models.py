@@ -32,6 +32,8 @@ class Job(Record):
     attempts = models.PositiveSmallIntegerField(default=0)
     #: While queued, when a worker was last woken; while running, the worker's last sign of life.
     signalled_at = models.DateTimeField(null=True, blank=True)
+    #: Whether it waits for all other jobs.
+    background = models.BooleanField(default=False, editable=False)
     finished_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:

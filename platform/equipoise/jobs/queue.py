@@ -5,6 +5,7 @@ import time
 from datetime import timedelta
 
 from django.apps import apps
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Min, Q
 from django.dispatch import Signal
@@ -16,15 +17,19 @@ from equipoise.jobs.models import MAIN_QUEUE, Job, Status
 
 TASK = "equipoise.perform"
 #: A job with no signal for this long has lost its message or its worker.
-PATIENCE = timedelta(seconds=30)
+PATIENCE = timedelta(seconds=settings.JOB_PATIENCE_S)
 MAX_ATTEMPTS = 3
 #: Repeated wake-ups are harmless, but a long backlog must not multiply them.
 _WAKE_AT_ONCE = 200
+#: So few background jobs are in the broker at a time that an upload never waits long behind them.
+_BACKGROUND_AT_ONCE = 4
 #: After the broker fails, uploads skip it for this long and leave the waking to the sweep.
 _BROKER_REST_S = 5.0
 
 #: Sent by each worker about once an hour, for clearing things away.
 housekeeping = Signal()
+#: Sent after every sweep.
+swept = Signal()
 
 log = logging.getLogger(__name__)
 _broker_failed_at = -_BROKER_REST_S
@@ -36,7 +41,8 @@ def job_models() -> list[type[Job]]:
 
 def enqueue(job: Job) -> None:
     """Wake a worker once the job's row is committed."""
-    transaction.on_commit(lambda: wake(job), robust=True)
+    if not job.background:
+        transaction.on_commit(lambda: wake(job), robust=True)
 
 
 def wake(job: Job) -> None:
@@ -73,15 +79,30 @@ def sweep(wake_all: bool = False) -> None:
                 "memory or time. Nothing was lost. Tell your administrator.",
             )
             abandoned.update(status=Status.QUEUED, signalled_at=None)
-        waiting = jobs.filter(Q() if wake_all else silent, status=Status.QUEUED).order_by("created_at")
+        waiting = jobs.filter(Q() if wake_all else silent, status=Status.QUEUED, background=False).order_by(
+            "created_at"
+        )
         for job in list(waiting.only("pk")[:_WAKE_AT_ONCE]):
             wake(job)
+        feed_background(model)
+    swept.send(None)
+
+
+def feed_background(model: type[Job], count: int | None = None) -> None:
+    """Wake so many of the next background jobs, or enough to keep a few in the broker."""
+    waiting = model._default_manager.filter(status=Status.QUEUED, background=True)
+    is_woken = Q(signalled_at__gte=timezone.now() - PATIENCE)
+    room = count or max(_BACKGROUND_AT_ONCE - waiting.filter(is_woken).count(), 0)
+    for job in list(waiting.exclude(is_woken).order_by("created_at").only("pk")[:room]):
+        wake(job)
 
 
 def oldest_waiting_s(queue: str = MAIN_QUEUE) -> float | None:
     """How long the oldest queued job has waited."""
     queued = (
-        model._default_manager.filter(status=Status.QUEUED) for model in job_models() if model.queue == queue
+        model._default_manager.filter(status=Status.QUEUED, background=False)
+        for model in job_models()
+        if model.queue == queue
     )
     times = [oldest for jobs in queued if (oldest := jobs.aggregate(at=Min("created_at"))["at"])]
     return (timezone.now() - min(times)).total_seconds() if times else None

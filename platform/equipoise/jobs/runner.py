@@ -9,10 +9,13 @@ from django.db import DatabaseError, InterfaceError, OperationalError, connectio
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from equipoise.audit import trail
+from equipoise.jobs import queue
 from equipoise.jobs.models import Job, Status
+from equipoise.storage import is_out_of_space
 from equipoise_analysis.errors import DataError
 
-_HEARTBEAT_S = 5.0
+_HEARTBEAT_S = queue.PATIENCE.total_seconds() / 6
 
 log = logging.getLogger(__name__)
 
@@ -26,27 +29,42 @@ def perform(model: type[Job], pk: str) -> None:
         if not claimed:
             return
         job = row.get()
-    claim = row.filter(status=Status.RUNNING, attempts=job.attempts)
+    with trail.acting("worker", lambda: ""):
+        _run(job, row.filter(status=Status.RUNNING, attempts=job.attempts))
+    if job.background:
+        queue.feed_background(model, 1)
+
+
+def _run(job: Job, claim: QuerySet) -> None:
+    model, pk = type(job), job.pk
     try:
         with _heartbeat(claim):
             store = job.work()
-        _finish(claim, Status.DONE, "", store)
+        _finish(job, claim, Status.DONE, "", store)
     except DataError as error:
-        _finish(claim, Status.FAILED, "".join(c if c.isprintable() else "?" for c in str(error)))
+        _finish(job, claim, Status.FAILED, "".join(c if c.isprintable() else "?" for c in str(error)))
     except (OperationalError, InterfaceError):
         log.exception("The database failed during %s %s. The sweep will queue it again.", model.__name__, pk)
-    except Exception:
+    except Exception as error:
+        if is_out_of_space(error):
+            log.error("There is no space to store %s %s. The sweep will queue it again.", model.__name__, pk)
+            claim.update(attempts=job.attempts - 1, status=Status.QUEUED, signalled_at=timezone.now())
+            return
         log.exception("%s %s errored.", model.__name__, pk)
         message = (
             f"Equipoise met a fault of its own. Nothing was lost. Give your administrator this id: {pk}."
         )
-        _finish(claim, Status.ERRORED, message)
+        _finish(job, claim, Status.ERRORED, message)
 
 
 @transaction.atomic
-def _finish(claim: QuerySet, status: Status, message: str, store: Callable[[], None] | None = None) -> None:
-    if claim.update(status=status, message=message, finished_at=timezone.now()) and store:
-        store()
+def _finish(
+    job: Job, claim: QuerySet, status: Status, message: str, store: Callable[[], None] | None = None
+) -> None:
+    if claim.update(status=status, message=message, finished_at=timezone.now()):
+        if store:
+            store()
+        trail.record("finished", job, {"status": (Status.RUNNING, status)})
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import Any
 
 from celery import bootsteps
 from django.apps import apps
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, close_old_connections, connection
 
 from equipoise.jobs import queue, runner
 from equipoise.jobs.celery import app
@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 @app.task(name=queue.TASK)
 def perform(label: str, pk: str) -> None:
+    close_old_connections()
     runner.perform(apps.get_model(label), pk)
 
 

@@ -97,16 +97,19 @@ class MembershipSerializer(ScopedSerializer):
     study = StudyField()
     username = serializers.CharField(source="user.username", max_length=150)
     site = serializers.CharField(
-        source="site.slug", required=False, allow_null=True, help_text="Null is all sites."
+        source="site.slug", default=None, allow_null=True, help_text="Null is all sites."
     )
     new_account = serializers.BooleanField(
         write_only=True, default=False, help_text="Create the account too."
+    )
+    email = serializers.EmailField(
+        write_only=True, default="", allow_blank=True, help_text="Of a new account."
     )
     welcome_url = serializers.SerializerMethodField(help_text="Where a new member chooses a password, once.")
 
     class Meta:
         model = Membership
-        fields = ["id", "study", "username", "role", "site", "new_account", "welcome_url"]
+        fields = ["id", "study", "username", "role", "site", "new_account", "email", "welcome_url"]
 
     def get_welcome_url(self, membership: Membership) -> str | None:
         path = members.welcome_path(self.user, membership.user)
@@ -116,7 +119,9 @@ class MembershipSerializer(ScopedSerializer):
         study, slug = validated_data["study"], validated_data.get("site", {}).get("slug")
         site = site_named(self.user, study, slug) if slug else None
         username, role = validated_data["user"]["username"], validated_data["role"]
-        return members.add_member(self.user, study, username, role, site, validated_data["new_account"])
+        return members.add_member(
+            self.user, study, username, role, site, validated_data["new_account"], validated_data["email"]
+        )
 
 
 class MembershipViewSet(mixins.CreateModelMixin, mixins.DestroyModelMixin, ScopedViewSet):
@@ -199,6 +204,7 @@ class VisitSerializer(ScopedSerializer):
             "medication",
             "extra",
             "entries",
+            "locked_at",
         ]
 
     def store(self, row: Visit) -> Visit:

@@ -11,6 +11,7 @@ from equipoise.accounts.models import User
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Participant, Site, Study, Visit
 from equipoise.studies.services import spelled_as
+from equipoise.trials.models import Trial
 
 
 @extend_schema_field(str)
@@ -50,6 +51,10 @@ class VisitField(_RowField):
     model = Visit
 
 
+class TrialField(_RowField):
+    model = Trial
+
+
 def site_named(user: User, study: Study, slug: str, field: str = "site") -> Site:
     site = scope.rows(user, study.sites.filter(slug__iexact=slug)).first()
     if site is None:
@@ -66,19 +71,27 @@ def group_named(study: Study, name: str, field: str = "group") -> Group:
     return group
 
 
-class CohortSerializer(serializers.Serializer):
-    """A study, and some of its groups and sites."""
+class SitesSerializer(serializers.Serializer):
+    """A study, and some of its sites."""
 
     study = StudyField()
-    groups = serializers.ListField(
-        child=serializers.CharField(), default=list, help_text="Group names; all if left out."
-    )
     sites = serializers.ListField(
         child=serializers.CharField(), default=list, help_text="Short names; all of yours if left out."
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        user, study = self.context["request"].user, attrs["study"]
-        attrs["sites"] = [site_named(user, study, slug, "sites") for slug in attrs["sites"]]
-        attrs["groups"] = [group_named(study, name, "groups") for name in attrs["groups"]]
-        return attrs
+        user = self.context["request"].user
+        return attrs | {"sites": [site_named(user, attrs["study"], slug, "sites") for slug in attrs["sites"]]}
+
+
+class CohortSerializer(SitesSerializer):
+    """And some of its groups."""
+
+    groups = serializers.ListField(
+        child=serializers.CharField(), default=list, help_text="Group names; all if left out."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        return super().validate(attrs) | {
+            "groups": [group_named(attrs["study"], name, "groups") for name in attrs["groups"]]
+        }

@@ -8,7 +8,8 @@ from django.db import models
 from django.db.models.functions import Lower
 
 from equipoise.accounts.models import User
-from equipoise.records import Record
+from equipoise.audit import trail
+from equipoise.audit.rows import Audited, Editable, Trashable
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.body.parameters import HIP_CENTRES, TABLES
 from equipoise_analysis.body.person import HEIGHT_RANGE_M, MASS_RANGE_KG
@@ -19,6 +20,7 @@ from equipoise_analysis.stance.settings import ONSET_METHODS
 
 LABEL_LENGTH = 60
 _ANEW = "Changing this analyses every trial again."
+_LOCKED = "This visit is locked. A manager can unlock it."
 _USUAL_REFERENCE = re.compile(r"(healthy )?controls?|healthy", re.IGNORECASE)
 
 
@@ -46,8 +48,12 @@ def random_side() -> str:
     return secrets.choice(SIDES)
 
 
-class Study(Record):
+class Study(Editable):
     study_path: ClassVar[str] = "pk"
+    audited = (
+        "name", "slug", "visit_labels", "conditions", "participant_fields", "variables", "segment_table",
+        "hip_centre", "event_method", "onset_method", "protocol",
+    )  # fmt: skip
 
     name = models.CharField(max_length=120)
     slug = models.SlugField(
@@ -112,8 +118,9 @@ class Study(Record):
         return self.visit_labels.index(label) if label in self.visit_labels else len(self.visit_labels)
 
 
-class Site(Record):
+class Site(Editable):
     site_path: ClassVar[str] = "pk"
+    audited = ("name", "slug")
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="sites")
     name = models.CharField(max_length=120)
@@ -135,8 +142,9 @@ class Site(Record):
         return self.name
 
 
-class Group(Record):
+class Group(Editable):
     study_path: ClassVar[str] = "study"
+    audited = ("name", "is_reference")
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="groups")
     name = models.CharField(max_length=LABEL_LENGTH)
@@ -164,8 +172,9 @@ class Group(Record):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         others = self.study.groups.filter(is_reference=True).exclude(pk=self.pk)
-        if self.is_reference:
-            others.update(is_reference=False)
+        for other in others.all() if self.is_reference else ():
+            other.is_reference = False
+            other.save()
         if self._state.adding:
             self.is_reference |= bool(_USUAL_REFERENCE.fullmatch(self.name)) and not others.exists()
             taken = set(self.study.groups.values_list("colour", flat=True))
@@ -179,8 +188,9 @@ class Role(models.TextChoices):
     MANAGER = "manager"
 
 
-class Membership(Record):
+class Membership(Audited):
     study_path: ClassVar[str] = "study"
+    audited = ("user", "role", "site")
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="memberships")
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
@@ -207,10 +217,11 @@ class Membership(Record):
             raise ValidationError({"site": "The site belongs to another study."})
 
 
-class Participant(Record):
+class Participant(Trashable):
     """Known by a code alone. There is no field for a name or a birth date."""
 
     site_path: ClassVar[str] = "site"
+    audited = ("site", "code", "group", "sex", "affected_side", "extra")
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="participants")
     code = models.CharField(max_length=40, help_text="The study's code for this person, never a name.")
@@ -237,7 +248,7 @@ class Participant(Record):
         constraints = [
             # Unique at a site and not in the study, so that a refusal reveals nothing of other sites.
             models.UniqueConstraint(
-                "site", Lower("code"), name="participant_code",
+                "site", Lower("code"), name="participant_code", condition=models.Q(trashed_with=None),
                 violation_error_message="The site already has a participant with this code.",
             )
         ]  # fmt: skip
@@ -261,8 +272,19 @@ class Participant(Record):
             raise ValidationError({"group": "The group belongs to another study."})
 
 
-class Visit(Record):
+class Visit(Trashable):
     site_path: ClassVar[str] = "participant__site"
+    audited = (
+        "label",
+        "date",
+        "height_m",
+        "mass_kg",
+        "age_years",
+        "medication",
+        "extra",
+        "entries",
+        "locked_at",
+    )
 
     participant = models.ForeignKey(Participant, models.CASCADE, related_name="visits")
     label = models.CharField("visit", max_length=LABEL_LENGTH)
@@ -286,12 +308,15 @@ class Visit(Record):
     entries = models.JSONField(
         default=dict, blank=True, help_text="Typed-in results: strength_n, obstacles and visual."
     )
+    locked_at = models.DateTimeField(
+        null=True, editable=False, help_text="While set, nothing in it can change."
+    )
 
     class Meta:
         ordering = ["created_at"]
         constraints = [
             models.UniqueConstraint(
-                "participant", Lower("label"), name="visit_label",
+                "participant", Lower("label"), name="visit_label", condition=models.Q(trashed_with=None),
                 violation_error_message="The participant already has this visit.",
             )
         ]  # fmt: skip
@@ -308,3 +333,14 @@ class Visit(Record):
             Entries.parse(self.entries)
         except DataError as error:
             raise ValidationError({"entries": str(error)}) from error
+
+    def before_change(self, stored: Any, changes: trail.Changes) -> None:
+        if stored and stored.locked_at and changes.keys() - {"locked_at"}:
+            raise ValidationError(_LOCKED)
+        super().before_change(stored, changes)
+
+    def require_unlocked(self) -> None:
+        """Inside a transaction, which then holds the visit until it ends."""
+        held = Visit._base_manager.select_for_update(no_key=True).order_by().filter(pk=self.pk)
+        if held.values_list("locked_at", flat=True).first():
+            raise ValidationError(_LOCKED)

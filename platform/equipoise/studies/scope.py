@@ -3,8 +3,10 @@
 A model says where it belongs with one class attribute: `site_path` (a lookup to its site), `sites_field`
 (a many-to-many to sites, all of which the user needs) or `study_path` (a lookup to its study).
 With `owner_path` as well, a row is seen only by the user to whom that lookup leads.
+With `trashed_path`, it is hidden while the row to which that lookup leads is in the trash.
 """
 
+from collections.abc import Sequence
 from enum import Enum
 from typing import Any, TypeVar
 
@@ -41,6 +43,8 @@ def rows(user: User, source: type[Row] | QuerySet[Row], right: Right = Right.REA
     model: Any = found.model
     if hasattr(model, "owner_path"):
         found = found.filter(**{model.owner_path: user})
+    if hasattr(model, "trashed_path"):
+        found = found.filter(**{f"{model.trashed_path}__trashed_with": None})
     if hasattr(model, "site_path"):
         return found.filter(**{f"{model.site_path}__in": sites})
     found = found.filter(**{f"{model.study_path}__in": grants.values("study")})
@@ -70,6 +74,14 @@ def save(user: User, row: Row, right: Right) -> Row:
     except IntegrityError as error:
         raise ValidationError("Someone has just saved the same entry. Reload and check it.") from error
     return row
+
+
+def sites_to_compare(user: User, study: Study, chosen: Sequence[Site]) -> Sequence[Site]:
+    """The chosen ones, or else all at which the user may compare."""
+    require(user, study, Right.COMPARE)
+    if not (sites := chosen or list(rows(user, study.sites.all(), Right.COMPARE))):
+        raise ValidationError({"sites": "The study has no sites yet."})
+    return sites
 
 
 def may_create_studies(user: User) -> bool:

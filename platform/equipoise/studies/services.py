@@ -54,7 +54,8 @@ def save_visit(user: User, visit: Visit) -> Visit:
 def open_visit(user: User, participant: Participant, label: str = "", **values: Any) -> Visit:
     """The visit with this label, or the study's first, made if need be and updated with the given values."""
     # The lock makes simultaneous uploads for one participant take turns.
-    Participant.objects.select_for_update().get(pk=participant.pk)
+    if not Participant.objects.select_for_update(no_key=True).filter(pk=participant.pk).exists():
+        raise ValidationError("This participant has been removed meanwhile.")
     visits = {visit.label: visit for visit in participant.visits.all()}
     label = spelled_as(label or participant.study.visit_labels[0], list(visits))
     visit = visits.get(label) or Visit(participant=participant, label=label)

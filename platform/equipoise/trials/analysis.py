@@ -1,5 +1,6 @@
 """Analyse a trial, in a worker."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
@@ -38,11 +39,13 @@ def analyse(run: Run) -> Callable[[], None]:
         analysis.note_refusal(error)
         analysis.save_notes()
         raise DataError(analysis.reader.cleaned(str(error))) from None
-    run.series.save("series", ContentFile(arrays), save=False)
 
     def store() -> None:
+        # Written only once the claim holds, so that no file outlives a withdrawal.
+        run.series.save("series", ContentFile(arrays), save=False)
+        run.series_sha256 = hashlib.sha256(arrays).hexdigest()
         analysis.save_notes()
-        run.save(update_fields=["series", "estimated"])
+        run.save(update_fields=["series", "series_sha256", "estimated"])
         found = ((key, value) for key, value in analysis.measures.items() if value is not None)
         Measure.objects.bulk_create(Measure(run=run, key=key, value=value) for key, value in found)
         if analysis.curves:

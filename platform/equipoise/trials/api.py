@@ -19,7 +19,7 @@ from equipoise.studies.models import LABEL_LENGTH
 from equipoise.studies.scope import Right
 from equipoise.trials import maps, runs, uploads
 from equipoise.trials.catalogue import MEASURES, with_affected
-from equipoise.trials.models import Run, SensorFile, SiteMap, Task, Trial
+from equipoise.trials.models import Review, Run, SensorFile, SiteMap, Task, Trial
 from equipoise.trials.results_api import Results
 
 
@@ -54,7 +54,9 @@ class RunSerializer(serializers.ModelSerializer):
     measures = serializers.DictField(source="measure_values", child=serializers.FloatField(), read_only=True)
     warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
 
-    edited_by = serializers.CharField(source="edited_by.username", read_only=True, default=None)
+    edited_by = serializers.CharField(
+        source="edited_by.username", read_only=True, default=None, allow_null=True
+    )
 
     class Meta:
         model = Run
@@ -95,14 +97,16 @@ class TrialSerializer(ScopedSerializer):
     parameters = serializers.JSONField(source="run.parameters", read_only=True)
     details = serializers.JSONField(source="run.details", read_only=True)
     files = FileSerializer(many=True, read_only=True)
+    review = serializers.ChoiceField(Review.choices, allow_blank=True, read_only=True)
 
     class Meta:
         model = Trial
         fields = [
             "id", "study", "site", "participant", "visit", "name", "task", "condition", "status", "message",
             "warnings", "measures", "estimated", "run", "version", "parameters", "details", "edits", "files",
-            "created_at",
+            "review", "review_reason", "created_at",
         ]  # fmt: skip
+        read_only_fields = ["review_reason"]
 
     def get_measures(self, trial: Trial) -> dict[str, float]:
         return with_affected(trial.run.measure_values() if trial.run else {}, trial.visit.participant.side)
@@ -138,6 +142,7 @@ class TrialFilter(filters.FilterSet):
     participant = filters.UUIDFilter("visit__participant")
     visit = filters.CharFilter("visit__label", "iexact")
     task = filters.ChoiceFilter(choices=Task.choices)
+    review = filters.ChoiceFilter(choices=Review.choices)
     status = filters.ChoiceFilter(field_name="run__status", choices=Status.choices)
 
 

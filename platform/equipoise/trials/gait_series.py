@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponseBase
 
 from equipoise.trials.models import Run
 from equipoise.trials.series import download, open_archive
@@ -65,12 +65,12 @@ def load_strides(run: Run) -> StrideTable:
     return _strides(open_archive(run)) if run.has_gait else StrideTable()
 
 
-def angles_download(run: Run) -> HttpResponse:
+def angles_download(run: Run) -> HttpResponseBase:
     gait = load_gait(run)
     return download(run, "angles", series_csv(angle_columns(gait.angles_deg, gait.rate_hz)))
 
 
-def strides_download(run: Run) -> HttpResponse:
+def strides_download(run: Run) -> HttpResponseBase:
     rows = stride_rows(load_gait(run).strides)
     titles = list(rows[0]) if rows else ["side"]
     return download(run, "strides", table_csv([titles, *(list(row.values()) for row in rows)]))

@@ -1,9 +1,10 @@
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.db import models
 
 from equipoise.accounts.models import User
+from equipoise.audit.rows import Audited, Editable, Trashable
 from equipoise.jobs.models import Job
 from equipoise.records import Record
 from equipoise.studies.models import LABEL_LENGTH, Site, Study, Visit
@@ -25,8 +26,26 @@ class Task(models.TextChoices):
     ONE_LEG_STANCE = "one-leg-stance", "One-leg stance"
 
 
-class Trial(Record):
+class Review(models.TextChoices):
+    ACCEPTED = "accepted"
+    EXCLUDED = "excluded"
+
+
+class InVisit(Trashable):
+    """A row that a lock on its visit holds still."""
+
     site_path: ClassVar[str] = "visit__participant__site"
+    visit: Any
+
+    class Meta:
+        abstract = True
+
+    def take_turn(self) -> None:
+        self.visit.require_unlocked()
+
+
+class Trial(InVisit):
+    audited = ("name", "task", "condition", "edits", "review", "review_reason")
 
     visit = models.ForeignKey(Visit, models.CASCADE, related_name="trials")
     name = models.CharField(max_length=255)
@@ -40,6 +59,14 @@ class Trial(Record):
     #: A hash of its files' hashes, by which a repeated upload is known.
     fingerprint = models.CharField(max_length=64, db_index=True, editable=False)
     uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+", editable=False)
+    review = models.CharField(
+        max_length=10,
+        choices=Review.choices,
+        blank=True,
+        help_text="An excluded trial leaves all statistics.",
+    )
+    review_reason = models.CharField(max_length=300, blank=True)
+    reviewed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", editable=False)
     #: The newest run. It gives the trial its status and measures.
     run = models.OneToOneField("Run", models.SET_NULL, null=True, related_name="current_for", editable=False)
 
@@ -59,10 +86,12 @@ def _stored_name(row: Record, filename: str) -> str:
     return f"{'originals' if isinstance(row, SensorFile) else 'series'}/{row.id.hex[:2]}/{row.id.hex}"
 
 
-class SensorFile(Record):
+class SensorFile(Audited):
     """A file exactly as it was uploaded. It is never changed."""
 
     site_path: ClassVar[str] = "trial__visit__participant__site"
+    trashed_path: ClassVar[str] = "trial"
+    audited = ("size", "sha256", "placement")
 
     trial = models.ForeignKey(Trial, models.CASCADE, related_name="files")
     name = models.CharField(max_length=255)
@@ -82,6 +111,7 @@ class Run(Job):
     """One analysis of a trial. Analysing again adds a run and keeps the earlier ones."""
 
     site_path: ClassVar[str] = "trial__visit__participant__site"
+    trashed_path: ClassVar[str] = "trial"
 
     trial = models.ForeignKey(Trial, models.CASCADE, related_name="runs")
     pipeline = models.CharField(max_length=30)
@@ -96,6 +126,7 @@ class Run(Job):
     #: Whose edit caused this run, if one did.
     edited_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", editable=False)
     series = models.FileField(upload_to=_stored_name, blank=True)
+    series_sha256 = models.CharField(max_length=64, blank=True)
     estimated = models.BooleanField(
         default=False, help_text="Whether its momentum is a model's estimate from sensors, and not measured."
     )
@@ -141,10 +172,11 @@ class MeanCurves(models.Model):
         return f"Curves of {self.run_id}"
 
 
-class SiteMap(Record):
+class SiteMap(Editable):
     """What a site has said once about a layout of columns, or about its marker labels."""
 
     site_path: ClassVar[str] = "site"
+    audited = ("definition",)
     MARKERS: ClassVar[str] = "markers"
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="maps")

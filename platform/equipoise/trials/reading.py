@@ -59,7 +59,9 @@ class Reader:
 
     def static(self) -> tuple[Trial, MarkerRecording] | tuple[None, None]:
         """The visit's newest static trial that can be read."""
-        for candidate in Trial.objects.filter(pk__in=self.run.parameters.get("static_trials", [])):
+        for candidate in Trial._base_manager.order_by("-created_at").filter(
+            pk__in=self.run.parameters.get("static_trials", [])
+        ):
             try:
                 return candidate, markers_of(self.read(candidate).recording)
             except DataError:
@@ -70,7 +72,9 @@ class Reader:
 
     def contractions(self) -> list[Sequence[EmgChannel]]:
         found: list[Sequence[EmgChannel]] = []
-        for trial in Trial.objects.filter(pk__in=self.run.parameters["contraction_trials"]):
+        for trial in Trial._base_manager.order_by("-created_at").filter(
+            pk__in=self.run.parameters["contraction_trials"]
+        ):
             try:
                 found.append(self.read(trial).recording.emg)
             except DataError:

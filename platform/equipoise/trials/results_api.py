@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -57,7 +57,7 @@ class Results:
         parameters=[SeriesOptions], responses=_CSV, summary="Momentum, or a one-leg stance, over time as CSV"
     )
     @action(detail=True, content_negotiation_class=Download)
-    def series(self, request: Request, pk: str) -> HttpResponse:
+    def series(self, request: Request, pk: str) -> HttpResponseBase:
         run = self.shown_run()
         if "lifted_leg" in run.details:
             return stance_download(run)
@@ -65,12 +65,12 @@ class Results:
 
     @extend_schema(responses=_CSV, summary="Joint angles over time as CSV")
     @action(detail=True, content_negotiation_class=Download)
-    def angles(self, request: Request, pk: str) -> HttpResponse:
+    def angles(self, request: Request, pk: str) -> HttpResponseBase:
         return gait_series.angles_download(self.shown_run())
 
     @extend_schema(responses=_CSV, summary="The table by stride as CSV")
     @action(detail=True, content_negotiation_class=Download)
-    def strides(self, request: Request, pk: str) -> HttpResponse:
+    def strides(self, request: Request, pk: str) -> HttpResponseBase:
         return gait_series.strides_download(self.shown_run())
 
     @extend_schema(responses=GaitSerializer, summary="Gait events, strides and obstacle crossings")

@@ -4,14 +4,17 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import Model, Q, QuerySet
 
 from equipoise.accounts.models import User
+from equipoise.audit import trail
+from equipoise.jobs.models import PENDING, Status
 from equipoise.jobs.queue import enqueue
 from equipoise.studies import scope
 from equipoise.studies.models import Participant, Study, Visit
 from equipoise.studies.scope import Right
-from equipoise.trials.models import Run, Task, Trial
+from equipoise.trials.models import Review, Run, Task, Trial
+from equipoise_analysis import __version__
 
 _PATH_FROM_TRIAL: dict[type[Model], str] = {
     Visit: "visit",
@@ -30,7 +33,9 @@ def plan(trial: Trial) -> tuple[str, dict[str, Any]]:
         return "contraction", {}
     visit = trial.visit
     helpers = list(
-        visit.trials.filter(task__in=(Task.STATIC, Task.MAX_CONTRACTION)).values_list("task", "pk")
+        visit.trials.filter(task__in=(Task.STATIC, Task.MAX_CONTRACTION))
+        .exclude(review=Review.EXCLUDED)
+        .values_list("task", "pk")
     )
     is_stance = trial.task == Task.ONE_LEG_STANCE
     own = (
@@ -52,9 +57,12 @@ def plan(trial: Trial) -> tuple[str, dict[str, Any]]:
     }
 
 
-def start_run(trial: Trial) -> Run:
+def start_run(trial: Trial, background: bool = False) -> Run:
+    """In the `background`, it waits behind new uploads."""
     pipeline, parameters = plan(trial)
-    trial.run = Run.objects.create(trial=trial, pipeline=pipeline, parameters=parameters)
+    trial.run = Run.objects.create(
+        trial=trial, pipeline=pipeline, parameters=parameters, background=background
+    )
     trial.save(update_fields=["run"])
     enqueue(trial.run)
     return trial.run
@@ -63,16 +71,48 @@ def start_run(trial: Trial) -> Run:
 @transaction.atomic
 def analyse_again(user: User, trial: Trial) -> Run:
     scope.require(user, trial, Right.ENTER)
+    trail.record("asked to analyse again", trial)
     return trial.run if trial.run and trial.run.pending else start_run(trial)
 
 
-def refresh(trials: Iterable[Trial]) -> None:
+@transaction.atomic
+def analyse_study(user: User, study: Study, everything: bool = False) -> int:
+    """Queue the trials that are outdated, or all, behind new uploads. Gives how many."""
+    scope.require(user, study, Right.MANAGE)
+    trials = Trial.objects.filter(visit__participant__site__study=study).exclude(run__status__in=PENDING)
+    chosen = list(
+        (trials if everything else outdated(study))
+        .select_related("visit__participant__site__study")
+        .order_by("created_at")
+    )
+    for trial in chosen:
+        start_run(trial, background=True)
+    trail.record("asked to analyse again", study, trials=len(chosen))
+    return len(chosen)
+
+
+def outdated(study: Study) -> QuerySet[Trial]:
+    """Those that another release analysed, or that met a fault of Equipoise's."""
+    trials = Trial.objects.filter(visit__participant__site__study=study).exclude(run__status__in=PENDING)
+    return trials.filter(~Q(run__version=__version__) | Q(run__status=Status.ERRORED))
+
+
+def refresh(trials: Iterable[Trial], background: bool = False) -> None:
     """Queue a run for each trial whose newest one was made with other parameters, or that has none."""
     for trial in trials:
         if trial.run is None or (trial.run.pipeline, trial.run.parameters) != plan(trial):
-            start_run(trial)
+            start_run(trial, background)
 
 
 def refresh_below(row: Model, **_: Any) -> None:
     trials = Trial.objects.filter(**{_PATH_FROM_TRIAL[type(row)]: row})
-    refresh(trials.select_related("run", "visit__participant__site__study").order_by("created_at"))
+    refresh(
+        trials.select_related("run", "visit__participant__site__study").order_by("created_at"),
+        isinstance(row, Study),
+    )
+
+
+def refresh_helped(trial: Trial) -> None:
+    """After a trial has come or gone, as a static trial or a contraction serves the others of its visit."""
+    if trial.task in (Task.STATIC, Task.MAX_CONTRACTION):
+        refresh_below(trial.visit)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponseBase
 
 from equipoise.downloads import attachment
 from equipoise.trials.models import Run
@@ -120,7 +120,7 @@ def load_momentum(run: Run) -> MomentumSeries | None:
     )
 
 
-def csv_download(run: Run, normalisation: str) -> HttpResponse:
+def csv_download(run: Run, normalisation: str) -> HttpResponseBase:
     momentum = load_momentum(run)
     if momentum is None:
         raise Http404("This run has no momentum series.")
@@ -131,7 +131,7 @@ def csv_download(run: Run, normalisation: str) -> HttpResponse:
     )
 
 
-def download(run: Run, content: str, text: str) -> HttpResponse:
+def download(run: Run, content: str, text: str) -> HttpResponseBase:
     trial = run.trial
     parts = [
         trial.visit.participant.code,
@@ -141,7 +141,7 @@ def download(run: Run, content: str, text: str) -> HttpResponse:
         f"v{run.version}",
         run.pk.hex[:8],
     ]
-    return attachment(text, trial.study, parts, "csv")
+    return attachment(text, trial.study, parts, "csv", run)
 
 
 def open_archive(run: Run) -> Any:

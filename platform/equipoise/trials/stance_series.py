@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponseBase
 
 from equipoise.trials.models import Run
 from equipoise.trials.series import download, open_archive
@@ -31,5 +31,5 @@ def load_stance(run: Run) -> tuple[dict[str, Floats], Floats]:
     ]
 
 
-def stance_download(run: Run) -> HttpResponse:
+def stance_download(run: Run) -> HttpResponseBase:
     return download(run, "stance", series_csv(load_stance(run)[0]))

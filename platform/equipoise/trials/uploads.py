@@ -67,7 +67,8 @@ def upload_trial(
             )
             trial.files.add(*originals, bulk=False)
             refresh_below(opened)
-        kept = True
+            # A commit whose answer is lost may still have happened.
+            kept = True
     finally:
         for original in () if kept else originals:
             original.content.delete(save=False)
@@ -80,6 +81,7 @@ def save_trial(user: User, trial: Trial) -> Trial:
     """Correct a trial's name, task or condition, or its edits."""
     trial.edits = _checked_edits(trial)
     trial.condition = spelled_as(trial.condition, trial.study.conditions)
+    trial.visit.require_unlocked()
     # A run may have been added since the trial was read.
     trial.run_id, earlier = Trial.objects.select_for_update().values_list("run", "edits").get(pk=trial.pk)
     last_run = trial.run_id

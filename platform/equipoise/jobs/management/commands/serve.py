@@ -107,6 +107,11 @@ def _listen(host: str, port: int) -> Any:
             url_scheme=urlsplit(settings.PUBLIC_URL).scheme or "http",
             max_request_body_size=limits.REQUEST_BYTES,
             ident="equipoise",
+            **(
+                {"trusted_proxy": "*", "trusted_proxy_headers": {"x-forwarded-for"}}
+                if settings.BEHIND_PROXY
+                else {}
+            ),
         )
     except (OSError, OverflowError, ValueError) as error:
         raise CommandError(

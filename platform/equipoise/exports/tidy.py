@@ -1,0 +1,178 @@
+"""A study as tidy tables with a dictionary. No code, file name, free text or true date is in them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from equipoise.assessments.models import scales_of
+from equipoise.assessments.services import own_measures
+from equipoise.exports.pseudonyms import OLDEST_YEARS, capped, pseudonym, shifted
+from equipoise.studies.models import Study
+from equipoise.trials import pooling
+from equipoise.trials.catalogue import MEASURES
+from equipoise.trials.models import Measure, Run
+from equipoise.trials.snapshots import PersonState, VisitState
+
+#: Name → meaning, and unit.
+COLUMNS = {
+    "participant": ("A pseudonym, the same in every export from this installation", ""),
+    "site": ("The site's short name", ""),
+    "group": ("The study group", ""),
+    "sex": ("F or M", ""),
+    "affected_side": ("As entered; empty for none", ""),
+    "drawn_side": ("The random side that stands in where there is no affected one", ""),
+    "visit": ("The visit's label", ""),
+    "date": ("Shifted by a number of days of the person's own", ""),
+    "age_years": (f"At the visit; {OLDEST_YEARS} means that or more", "years"),
+    "height_m": ("Height", "m"),
+    "mass_kg": ("Mass", "kg"),
+    "medication": ("Medication state", ""),
+    "trial": ("Numbered within the visit, in the order of upload", ""),
+    "task": ("What the person did", ""),
+    "condition": ("The study's condition", ""),
+    "review": ("accepted, excluded or empty. An excluded trial has no measures.", ""),
+    "status": ("Of its analysis", ""),
+    "version": ("The release of Equipoise that analysed it", ""),
+    "settings": ("Segment parameters, hip centre, gait events and onset method", ""),
+    "momentum_estimated": ("1 if its momentum is a model's estimate from sensors, and not measured", ""),
+    "models": ("The models behind its estimates", ""),
+    "measure": ("A key of this dictionary", ""),
+    "value": ("In the unit of the measure or item", ""),
+    "scale": ("A scale's key", ""),
+    "item": ("An item's key; this dictionary has it as SCALE:ITEM", ""),
+}
+_SETTINGS = ("segment_table", "hip_centre", "event_method", "onset_method")
+_Rows = Iterator[Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    columns: Sequence[str]
+    #: To be read once.
+    rows: Iterable[Sequence[Any]]
+
+
+def sheets(study: Study, people: Sequence[PersonState]) -> list[Sheet]:
+    """`people` come in the order of their pseudonyms, which says nothing of their codes."""
+    of_people = sorted({name for person in people for name in person.extra})
+    of_visits = sorted({name for person in people for visit in person.visits for name in visit.extra})
+    visits = [
+        (person, visit, [pseudonym(person.id), visit.label]) for person in people for visit in person.visits
+    ]
+    persons = (
+        [pseudonym(p.id), p.site, p.group, p.sex, p.affected_side, p.drawn_side, *map(p.extra.get, of_people)]
+        for p in people
+    )
+    described = (
+        [
+            *key,
+            shifted(p.id, v.date),
+            capped(v.age_years),
+            v.height_m,
+            v.mass_kg,
+            v.medication,
+            *map(v.extra.get, of_visits),
+        ]
+        for p, v, key in visits
+    )
+    items = (
+        [*key, scale, item, value]
+        for _, v, key in visits
+        for scale, own in v.scales.items()
+        for item, value in own.items()
+    )
+    first = ("participant", "visit")
+    found = [
+        Sheet(
+            "participants",
+            ("participant", "site", "group", "sex", "affected_side", "drawn_side", *_own(of_people)),
+            persons,
+        ),
+        Sheet(
+            "visits",
+            (*first, "date", "age_years", "height_m", "mass_kg", "medication", *_own(of_visits)),
+            described,
+        ),
+        Sheet(
+            "trials",
+            (
+                *first,
+                "trial",
+                "task",
+                "condition",
+                "review",
+                "status",
+                "version",
+                "settings",
+                "momentum_estimated",
+                "models",
+            ),
+            ([*key, *row] for _, v, key in visits for row in _trials(v)),
+        ),
+        Sheet(
+            "trial_measures",
+            (*first, "trial", "measure", "value"),
+            ([*key, *row] for _, v, key in visits for row in _measures(v)),
+        ),
+        Sheet(
+            "visit_measures",
+            (*first, "measure", "value"),
+            ([*key, *row] for p, v, key in visits for row in _whole_visit(p, v)),
+        ),
+        Sheet("scale_items", (*first, "scale", "item", "value"), items),
+    ]
+    return [*found, Sheet("dictionary", ("table", "name", "meaning", "unit"), _dictionary(study, found))]
+
+
+def _own(names: Sequence[str]) -> list[str]:
+    return [f"var.{name}" for name in names]
+
+
+def _trials(visit: VisitState) -> _Rows:
+    found = Run.objects.filter(pk__in=[trial.run for trial in visit.trials]).values_list(
+        "pk", "version", "parameters", "details__models"
+    )
+    runs: dict[str, Any] = {str(pk): own for pk, *own in found}
+    for number, trial in enumerate(visit.trials, 1):
+        version, parameters, models = runs.get(trial.run, ("", {}, None))
+        settings = " ".join(parameters[name] for name in _SETTINGS if name in parameters)
+        names = "; ".join(model["name"] for model in (models or {}).values())
+        yield [
+            number,
+            trial.task,
+            trial.condition,
+            trial.review,
+            trial.status,
+            version,
+            settings,
+            int(trial.estimated),
+            names,
+        ]
+
+
+def _measures(visit: VisitState) -> _Rows:
+    numbers = {trial.run: number for number, trial in enumerate(visit.trials, 1) if trial.counts}
+    found = Measure.objects.filter(run__in=list(numbers)).values_list("run", "key", "value")
+    yield from sorted([numbers[str(run)], key, value] for run, key, value in found)
+
+
+def _whole_visit(person: PersonState, visit: VisitState) -> _Rows:
+    yield from sorted(pooling.pooled(person, visit, "", "", {"visit", "stance"}).values.items())
+
+
+def _dictionary(study: Study, tables: Sequence[Sheet]) -> _Rows:
+    for table in tables:
+        yield from (
+            [table.name, name, *COLUMNS.get(name, ("A field that the study defined", ""))]
+            for name in table.columns
+        )
+    yield from (
+        ["measures", m.key, f"{m.label}. {m.definition}", m.unit]
+        for m in (*MEASURES.values(), *own_measures(study))
+    )
+    for key, scale in scales_of(study).items():
+        yield from (
+            ["items", f"{key}:{item.key}", f"{scale.name}: {item.label}", ""]
+            for item in list[Any]((*scale.items, *scale.scores))
+        )

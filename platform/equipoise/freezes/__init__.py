@@ -1,0 +1,1 @@
+"""Named copies of a study's data that later changes leave alone."""

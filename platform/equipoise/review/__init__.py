@@ -1,0 +1,1 @@
+"""Reviewing trials, questions to sites, locks, the trash, and withdrawals of consent."""
