@@ -34,6 +34,7 @@ fuzz: .venv/installed-dev
 	EQUIPOISE_FUZZ_EXAMPLES=50 $(BIN)/pytest tests/faults/test_schema.py
 
 benchmark: .venv/installed-dev
+	$(PIP) opensim
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 $(BIN)/python:

@@ -1,6 +1,7 @@
 import ast
 import importlib.metadata
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -10,6 +11,7 @@ import pytest
 import requests
 
 from tests.support.live import Installation
+from tests.support.recordings import walk_file
 from tests.support.reference import REPOSITORY
 from tests.validation.pages import catalogue, markdown
 
@@ -41,10 +43,29 @@ def test_an_installed_copy_serves_the_demo_outside_the_checkout(tmp_path, source
         assert "Simulated data" in requests.get(demo.url, timeout=60).text
         for script in ("equipoise/plots.js", "plotly/plotly.min.js", "django_htmx/htmx-2.min.js"):
             assert requests.get(f"{demo.url}/static/{script}", timeout=60).ok
+        if source == "wheel":
+            run_the_docs_examples(demo)
     printed = demo.log.read_text()
     assert all(
         text in printed for text in (demo.url, "coordinator-north", (demo.home / "demo-password").read_text())
     )
+
+
+def run_the_docs_examples(demo):
+    if not (shutil.which("Rscript") and shutil.which("curl")):
+        pytest.skip("The docs' examples need Rscript and curl")
+    text = (REPOSITORY / "docs/interface.md").read_text().partition("## Examples")[2]
+    examples = dict(re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL))
+    given = demo.environment | {"EQUIPOISE_URL": demo.url, "EQUIPOISE_TOKEN": demo.api("manager").token}
+    (demo.home / "walk.trc").write_bytes(walk_file())
+
+    def run(language, *command):
+        return subprocess.check_output(command, input=examples[language], env=given, cwd=demo.home, text=True)
+
+    assert '"code":"N98"' in run("sh", "sh", "-e")
+    _, p, given["COMPARISON"] = run("python", sys.executable).split()
+    assert float(p) < 0.001
+    assert "stroke" in run("r", "Rscript", "-")
 
 
 def test_everything_that_the_source_imports_is_a_declared_dependency():

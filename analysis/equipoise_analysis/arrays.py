@@ -17,10 +17,14 @@ Rotations: TypeAlias = Floats
 
 def seen(values: Floats) -> Mask:
     """The frames in which every component has a value."""
-    return np.asarray(np.isfinite(values).reshape(len(values), -1).all(axis=1))
+    finite = np.isfinite(values).reshape(len(values), -1)
+    return np.ones(len(values), dtype=bool) if finite.all() else np.asarray(finite.all(axis=1))
 
 
 def typical(values: Floats) -> float:
     """The median of the values that exist, or NaN if none does."""
-    present = values[np.isfinite(values)]
-    return float(np.median(present)) if present.size else float("nan")
+    # For a trial's few hundred values, this is several times as fast as np.median.
+    present = np.sort(values[np.isfinite(values)])
+    return (
+        float(present[(present.size - 1) // 2] + present[present.size // 2]) / 2 if present.size else np.nan
+    )

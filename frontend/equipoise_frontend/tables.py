@@ -6,6 +6,7 @@ import django_filters as filters
 import django_tables2 as tables
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
+from django.template.loader import render_to_string
 
 from equipoise.accounts.models import User
 from equipoise.jobs.models import Status
@@ -25,15 +26,24 @@ def paged(request: HttpRequest, table: tables.Table) -> tables.Table:
     return table
 
 
+class _Part(tables.Column):
+    """A cell that is one of the templates in parts/. TemplateColumn would compile one for each cell."""
+
+    def __init__(self, part: str, variable: str, source: str, **options: Any) -> None:
+        super().__init__(empty_values=(), **options)
+        self.part, self.variable, self.source = part, variable, tables.A(source)
+
+    def render(self, record: Any) -> str:
+        return render_to_string(f"parts/{self.part}.html", {self.variable: self.source.resolve(record)})
+
+
 def _status(accessor: str, job: str) -> tables.Column:
-    template = f'{{% include "parts/status.html" with job={job} %}}'
-    return tables.TemplateColumn(template, accessor=accessor, verbose_name="Status")
+    return _Part("status", "job", job, accessor=accessor, verbose_name="Status")
 
 
 def _group(accessor: str) -> tables.Column:
-    template = '{% include "parts/group.html" with group=value %}'
-    return tables.TemplateColumn(
-        template, accessor=accessor, order_by=f"{accessor}__name", verbose_name="Group"
+    return _Part(
+        "group", "group", accessor, accessor=accessor, order_by=f"{accessor}__name", verbose_name="Group"
     )
 
 
@@ -66,7 +76,7 @@ class TrialTable(tables.Table):
     group = _group("visit__participant__group")
     visit = tables.Column("Visit", accessor="visit__label")
     task = tables.Column()
-    status = _status("run__status", "record.run")
+    status = _status("run__status", "run")
     review = tables.Column()
     created_at = tables.DateTimeColumn(_WHEN, verbose_name="Uploaded")
 
@@ -77,7 +87,7 @@ class TrialTable(tables.Table):
 class ComparisonTable(tables.Table):
     name = tables.Column(linkify=("comparison", [tables.A("pk")]))
     test = tables.Column()
-    status = _status("status", "record")
+    status = _status("status", "")
     created_by = tables.Column("By", accessor="created_by__username")
     created_at = tables.DateTimeColumn(_WHEN, verbose_name="Made")
 

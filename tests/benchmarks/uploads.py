@@ -1,42 +1,108 @@
 """How soon the demo is ready, and how fast uploads pass through a real server and worker."""
 
+import multiprocessing
+import os
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
 
+from playwright.sync_api import sync_playwright
+
+from equipoise_analysis.movement import analyse_movement
+from equipoise_analysis.readers import read_recording
+from equipoise_analysis.readers.trc import write_trc
+from tests.browser.conftest import chromium_path
+from tests.browser.steps import log_in, press
 from tests.support import services
-from tests.support.live import Installation, eventually, postgresql_database
-from tests.support.recordings import walk_file
+from tests.support.live import Installation, postgresql_database
+from tests.support.recordings import walk
 
-TRIALS = 100
+BATCH, QUEUED = 200, 60
 
 
-def measure(**environment):
-    files = [walk_file(seed) for seed in range(TRIALS + 1)]
-    with tempfile.TemporaryDirectory() as home:
+def analyse(path):
+    analyse_movement(read_recording(path.read_bytes()))
+
+
+def bare_s(paths):
+    with ProcessPoolExecutor(os.cpu_count(), multiprocessing.get_context("fork")) as pool:
         start = time.perf_counter()
-        with Installation(home, **environment).serving("--demo") as demo:
-            ready_s = time.perf_counter() - start
-            api = demo.api("manager")
-            person = api.post("participants/", study="demo", site="north", code="B")["id"]
-            start = time.perf_counter()
-            api.finished(f"trials/{api.upload(person, files[0])['id']}/")
-            one_s, start = time.perf_counter() - start, time.perf_counter()
-            for number, content in enumerate(files[1:]):
-                api.upload(person, content, visit=f"visit {number // 10}")
-            eventually(
-                lambda: (
-                    not any(
-                        api.get(f"trials/?status={s}&page_size=1")["results"] for s in ("queued", "running")
-                    )
-                ),
-                "the queue",
-            )
-            return f"{ready_s:.1f}", f"{one_s:.2f}", f"{TRIALS / (time.perf_counter() - start):.1f}"
+        list(pool.map(analyse, paths))
+        return time.perf_counter() - start
+
+
+def on_screen_s(demo, person, path):
+    """From pressing Upload to the drawn momentum plot."""
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium_path()).new_page()
+        page.goto(demo.url)
+        log_in(page, "manager", (demo.home / "demo-password").read_text())
+        page.goto(f"{demo.url}/participants/{person}/")
+        page.locator("[type=file]").set_input_files(path)
+        start = time.perf_counter()
+        press(page, "Upload")
+        page.locator(".status.done").wait_for()
+        done_s = time.perf_counter() - start
+        page.get_by_role("link", name=path.name).click()
+        page.locator("#momentum").scroll_into_view_if_needed()
+        page.locator("#momentum .scatterlayer .trace").first.wait_for(state="attached")
+        return done_s, time.perf_counter() - start
+
+
+def embedded(folder, paths):
+    start = time.perf_counter()
+    with Installation(folder / "home").serving("--demo") as demo:
+        ready_s, api = time.perf_counter() - start, demo.api("manager")
+        done_s, drawn_s = on_screen_s(
+            demo, api.post("participants/", study="demo", site="north", code="B")["id"], paths[0]
+        )
+        where = ["--url", demo.url, "--token", api.token, "--study", "demo", "--site", "north"]
+        start = time.perf_counter()
+        demo.run("upload", str(paths[0].parent), "--yes", *where)
+        batch_s = time.perf_counter() - start
+    bare = bare_s(paths)
+    return [
+        ["The demo is ready", f"{ready_s:.0f} s", "30 s"],
+        ["An upload shows as done; its plots are drawn", f"{done_s:.1f} s; {drawn_s:.1f} s", "2 s"],
+        [
+            f"A batch of {BATCH}, against bare reading and analysis",
+            f"{batch_s:.0f} s ÷ {bare:.0f} s = {batch_s / bare:.2f}",
+            "1.5",
+        ],
+    ]
+
+
+def trials_a_second(folder, paths, workers):
+    """Of single-process workers on a full queue, once they have all started."""
+    with postgresql_database() as url, ExitStack() as stack:
+        site = Installation(folder / f"home{workers}", DATABASE_URL=url, REDIS_URL=services.REDIS_URL)
+        api, person = stack.enter_context(site.serving("--workers", "0")).new_study()
+        sent = [api.upload(person, path.read_bytes(), visit=path.stem) for path in paths[:QUEUED]]
+        for _ in range(workers):
+            stack.callback(stack.enter_context(site.start("worker", "--processes", "1")).terminate)
+        api.finished(f"trials/{sent[9]['id']}/")
+        start = time.perf_counter()
+        while api.rows("trials/?status=running") or api.get(f"trials/{sent[-1]['id']}/")["status"] != "done":
+            time.sleep(0.2)
+        return (QUEUED - 10) / (time.perf_counter() - start)
 
 
 def tables():
-    rows = [["Set-up", "Demo ready (s)", "One upload to its result (s)", "Trials a second"]]
-    rows.append(["SQLite, embedded broker", *measure()])
-    with postgresql_database() as url:
-        rows.append(["PostgreSQL, Redis", *measure(DATABASE_URL=url, REDIS_URL=services.REDIS_URL)])
-    return {"uploads": rows}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "batch").mkdir()
+        paths = [folder / f"batch/B{number:03}_walk.trc" for number in range(BATCH)]
+        for path in paths:
+            path.write_bytes(write_trc(walk(10.0), path.name))
+        rows = embedded(folder, paths)
+        one, two = (trials_a_second(folder, paths, workers) for workers in (1, 2))
+    rows.append(
+        [
+            "Trials a second on Redis, two workers against one",
+            f"{two:.1f} ÷ {one:.1f} = {two / one:.2f}",
+            "1.7 or more",
+        ]
+    )
+    return {"uploads": [["What", "Measured", "Target"], *rows]}

@@ -8,14 +8,18 @@ from playwright.sync_api import expect, sync_playwright
 expect.set_options(timeout=60_000)
 
 
-@pytest.fixture
-def visit():
-    """Open an installation in Chromium. Any console error or request to another host fails the test."""
-    chromium = (
+def chromium_path():
+    return (
         os.environ.get("EQUIPOISE_TEST_CHROMIUM")
         or shutil.which("chromium")
         or shutil.which("chromium-browser")
     )
+
+
+@pytest.fixture
+def visit():
+    """Open an installation in Chromium. Any console error or request to another host fails the test."""
+    chromium = chromium_path()
     if not chromium:
         pytest.skip("Chromium is not on PATH: install it or set EQUIPOISE_TEST_CHROMIUM")
 

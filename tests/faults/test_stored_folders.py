@@ -3,7 +3,6 @@
 import re
 
 import pytest
-import requests
 
 from tests.stored.folders import FOLDERS, PASSWORD, answer, unpacked
 from tests.support.live import Api
@@ -25,12 +24,10 @@ def changed(then, now, path=""):
 @pytest.mark.parametrize("archive", FOLDERS, ids=lambda path: path.stem)
 def test_a_stored_folder_gives_the_answers_that_it_gave(archive, tmp_path):
     installation, token, answers = unpacked(archive, tmp_path)
-    with installation.serving("--workers", "0"), requests.Session() as browser:
+    with installation.serving("--workers", "0"):
         api = Api(installation.url, token)
         assert changed(answers, {route: answer(api, route) for route in answers}) == []
-        login = f"{api.url}/accounts/login/"
-        form = {"csrfmiddlewaretoken": browser.get(login).cookies["csrftoken"]}
-        browser.post(login, form | {"username": "admin", "password": PASSWORD})
+        browser = installation.log_in("admin", PASSWORD)
         pages = [route for route in answers if re.fullmatch(f"({'|'.join(PAGES)})/[^/]+/", route)]
         assert {browser.get(f"{api.url}/{page}", allow_redirects=False).status_code for page in pages} == {
             200

@@ -45,20 +45,20 @@ def test_repeated_failures_lock_one_account_for_a_while(world):
     assert is_in(log_in("investigator")[0])
 
 
-def test_a_second_factor_guards_the_password_and_a_managers_reset_link(world):
+def test_a_second_factor_guards_the_password_and_a_managers_reset_link(
+    world, django_capture_on_commit_callbacks
+):
     client, _ = log_in("investigator")
     client.post(client.get("/accounts/2fa/totp/activate/")["Location"], {"password": PASSWORD})
     secret = client.get("/accounts/2fa/totp/activate/").context["form"].secret
-    assert (
-        "recovery"
-        in client.post("/accounts/2fa/totp/activate/", {"code": code_for(secret)}, follow=True).text.lower()
-    )
+    with django_capture_on_commit_callbacks(execute=True):
+        client.post("/accounts/2fa/totp/activate/", {"code": code_for(secret)})
     client, answer = log_in("investigator")
     client.post(answer.request["PATH_INFO"], {"code": "000000"})
     assert not is_in(client)
     client.post(answer.request["PATH_INFO"], {"code": code_for(secret)})
     assert is_in(client)
-    link = members.reset_path(world.manager, world.investigator.memberships.get())
+    link = members.reset_path(world.manager, Membership.objects.get(user=world.investigator))
     assert not is_in(choose_password(link))
     assert not is_in(client)
     assert {

@@ -108,9 +108,7 @@ def answers(api):
 
 
 with tempfile.TemporaryDirectory() as folder, Installation(folder).serving() as installation:
-    api, first = installation.new_study()
-    change = f"u = User.objects.get(username='admin'); u.set_password('{PASSWORD}'); u.save()"
-    installation.run("shell", "-c", change)
+    api, first = installation.new_study(PASSWORD)
     walks = enter(api, first)
     analyse(api)
     review(api, first, walks)

@@ -77,13 +77,24 @@ class Installation:
     def api(self, username):
         return Api(self.url, self.run("token", username))
 
-    def new_study(self):
+    def log_in(self, username, password):
+        browser, login = requests.Session(), f"{self.url}/accounts/login/"
+        form = {"csrfmiddlewaretoken": browser.get(login).cookies["csrftoken"]}
+        browser.post(login, form | {"username": username, "password": password})
+        return browser
+
+    def new_study(self, password=""):
         """An administrator's client, and the id of a participant in a new study."""
+        self.environment |= {"DJANGO_SUPERUSER_PASSWORD": password} if password else {}
         self.run("createsuperuser", "--username", "admin", "--noinput")
         api = self.api("admin")
         api.post("studies/", slug="walk", name="Walking")
         api.post("sites/", study="walk", slug="north", name="North")
         return api, api.post("participants/", study="walk", site="north", code="N01")["id"]
+
+    def peak_memory_mb(self):
+        """Of the web process."""
+        return int(Path(f"/proc/{self.process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
 
     def descendants(self):
         """The ids of all processes that run on this installation."""

@@ -12,6 +12,14 @@ def length(vectors: Vectors) -> Floats:
     return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
 
 
+def cross(a: Vectors, b: Vectors) -> Vectors:
+    """As np.cross, which spends most of a short trial's time on arranging axes."""
+    product = np.empty(np.broadcast(a, b).shape)
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        product[..., i] = a[..., j] * b[..., k] - a[..., k] * b[..., j]
+    return product
+
+
 def distance(a: Vectors, b: Vectors) -> float:
     """How far apart two points usually are."""
     return typical(length(a - b))
@@ -30,13 +38,13 @@ def square_to(vectors: Vectors, axis: Vectors) -> Vectors:
 def axes_from_up(up: Vectors, toward_left: Vectors) -> Rotations:
     z = unit(up)
     y = square_to(toward_left, z)
-    return np.stack([np.cross(y, z), y, z], axis=-1)
+    return np.stack([cross(y, z), y, z], axis=-1)
 
 
 def axes_from_left(left: Vectors, toward_front: Vectors) -> Rotations:
     y = unit(left)
     x = square_to(toward_front, y)
-    return np.stack([x, y, np.cross(x, y)], axis=-1)
+    return np.stack([x, y, cross(x, y)], axis=-1)
 
 
 def swung(axes: Rotations, up: Vectors) -> Rotations:

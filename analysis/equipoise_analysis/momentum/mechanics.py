@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from equipoise_analysis.arrays import Rotations, Vectors
-from equipoise_analysis.body.geometry import axes_from_up, to_lab
+from equipoise_analysis.body.geometry import axes_from_up, cross, to_lab
 from equipoise_analysis.body.segments import Segment
 
 
@@ -28,7 +28,7 @@ def segment_momentum(segment: Segment, body: CentreOfMass) -> Vectors:
     """(r − r_body) × m (v − v_body) + I ω, in kg·m²/s and lab axes."""
     lever_m = segment.position_m - body.position_m
     linear_momentum = segment.mass_kg * (segment.velocity_m_s - body.velocity_m_s)
-    return np.cross(lever_m, linear_momentum) + to_lab(segment.inertia_kg_m2, segment.angular_velocity_rad_s)
+    return cross(lever_m, linear_momentum) + to_lab(segment.inertia_kg_m2, segment.angular_velocity_rad_s)
 
 
 def heading_axes(trunk: Rotations) -> Rotations:

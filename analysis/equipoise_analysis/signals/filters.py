@@ -45,7 +45,9 @@ def derivative(values: Floats, rate_hz: float) -> Floats:
     for span in spans(seen(values)):
         part = values[span]
         if len(part) >= 3:
-            change = np.gradient(part, axis=0, edge_order=2)
-            change[2:-2] = (part[:-4] - 8 * part[1:-3] + 8 * part[3:-1] - part[4:]) / 12
-            slope[span] = change * rate_hz
-    return slope
+            change = slope[span]
+            change[0] = 2 * part[1] - 1.5 * part[0] - part[2] / 2
+            change[-1] = 1.5 * part[-1] - 2 * part[-2] + part[-3] / 2
+            change[1], change[-2] = (part[2] - part[0]) / 2, (part[-1] - part[-3]) / 2
+            change[2:-2] = (part[:-4] - part[4:] + 8 * (part[3:-1] - part[1:-3])) / 12
+    return slope * rate_hz

@@ -9,13 +9,16 @@ from equipoise_analysis.signals.timing import MAX_FILLED_GAP_S
 
 def spans(mask: Mask) -> list[slice]:
     """The unbroken stretches in which the mask holds."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    padded = np.concatenate(([False], mask, [False]))
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
     return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
 def fill_short_gaps(values: Floats, rate_hz: float, longest_s: float = MAX_FILLED_GAP_S) -> Floats:
     """Bridge inner gaps up to the given length with a cubic spline. Longer ones stay NaN."""
     present = seen(values)
+    if present.all():
+        return values
     short = np.zeros(len(values), dtype=bool)
     for gap in spans(~present):
         inner = gap.start > 0 and gap.stop < len(values)

@@ -14,7 +14,7 @@ from equipoise.comparisons import services
 from equipoise.comparisons.definition import measure_of
 from equipoise.comparisons.exports import tables_of
 from equipoise.comparisons.methods import methods_text
-from equipoise.comparisons.models import Comparison
+from equipoise.comparisons.models import BULKY, Comparison
 from equipoise.comparisons.plans import PLANS
 from equipoise.downloads import attachment
 from equipoise.studies import scope
@@ -40,9 +40,7 @@ def comparisons(request: HttpRequest, slug: str) -> HttpResponse:
     if first := saved(form, lambda: services.start_plan(user, study, **form.cleaned_data)[0]):
         return redirect("comparison-plan", first.pk)
     visible = scope.rows(user, Comparison.objects.filter(study=study), Right.COMPARE)
-    table = ComparisonTable(
-        visible.select_related("created_by").defer("rows", "left_out", "result", "context")
-    )
+    table = ComparisonTable(visible.select_related("created_by").defer(*BULKY))
     return page(request, "comparisons/list.html", study, table=paged(request, table), form=form, plans=PLANS)
 
 

@@ -3,12 +3,12 @@
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Count
+from django.db.models import Count, Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from equipoise.accounts.models import User
-from equipoise.comparisons.models import Comparison
+from equipoise.comparisons.models import BULKY
 from equipoise.jobs.models import PENDING, Status
 from equipoise.review.models import Question
 from equipoise.studies import scope, services
@@ -52,7 +52,8 @@ def overview(request: HttpRequest, slug: str) -> HttpResponse:
         trials.filter(run__status__in=(Status.FAILED, Status.ERRORED)).exclude(review=Review.EXCLUDED),
         Right.ENTER,
     )
-    without_trials = people.exclude(pk__in=trials.values("visit__participant"))
+    without_trials = people.exclude(Exists(Trial.objects.filter(visit__participant=OuterRef("pk"))))
+    without_trials_count = without_trials.count()
     return page(
         request,
         "studies/overview.html",
@@ -63,11 +64,11 @@ def overview(request: HttpRequest, slug: str) -> HttpResponse:
             user, Question.objects.filter(participant__site__study=study, state="open"), Right.ENTER
         ).count(),
         problem_count=problems.count(),
-        without_trials=without_trials[: 3 * _SHOWN],
-        without_trials_count=without_trials.count(),
+        without_trials=without_trials[: min(without_trials_count, 3 * _SHOWN)],
+        without_trials_count=without_trials_count,
         recent=trials[:_SHOWN],
         pending=trials.filter(run__status__in=PENDING).exists(),
-        comparisons=scope.rows(user, Comparison.objects.filter(study=study), Right.COMPARE)[:5],
+        comparisons=scope.rows(user, study.comparisons.defer(*BULKY), Right.COMPARE)[:5],
     )
 
 

@@ -48,7 +48,10 @@ def trials(request: HttpRequest, slug: str) -> HttpResponse:
     study, user = fetch(request, Study, slug=slug), viewer(request)
     visible = scope.rows(user, _TRIALS.filter(visit__participant__site__study=study))
     chosen = TrialFilter(request.GET, visible, user=user, study=study)
-    table, pending = paged(request, TrialTable(chosen.qs)), chosen.qs.filter(run__status__in=PENDING).exists()
+    table, pending = (
+        paged(request, TrialTable(chosen.qs.defer("run__details", "run__parameters"))),
+        chosen.qs.filter(run__status__in=PENDING).exists(),
+    )
     return page(request, "trials/list.html", study, filters=chosen.form, table=table, pending=pending)
 
 

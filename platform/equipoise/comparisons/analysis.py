@@ -12,6 +12,7 @@ from equipoise.comparisons import components
 from equipoise.comparisons.cohort import Cohort, gather
 from equipoise.comparisons.definition import SECOND, Definition, label_of, measure_of
 from equipoise.comparisons.models import Comparison
+from equipoise.ids import Among
 from equipoise.jobs.models import Status
 from equipoise.trials.models import Run
 from equipoise_analysis import __version__
@@ -147,15 +148,14 @@ def _cohort_warnings(comparison: Comparison, definition: Definition, rows: list[
 
 def _provenance(rows: list[_Row]) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
     """The settings of the runs behind the rows, and the models that estimated for them."""
-    runs, found = [run for row in rows for run in row["runs"]], {name: set[str]() for name in _SETTINGS}
-    models = defaultdict(set)
-    for first in range(0, len(runs), 500):
-        some = Run.objects.filter(pk__in=runs[first : first + 500])
-        for parameters, used in some.values_list("parameters", "details__models"):
-            for name in parameters.keys() & found.keys():
-                found[name].add(parameters[name])
-            for kind, model in (used or {}).items():
-                models[kind].add(model["name"])
+    runs = Run.objects.filter(Among("pk", (run for row in rows for run in row["runs"])))
+    fields = (f"parameters__{name}" for name in _SETTINGS)
+    found, models = {name: set[str]() for name in _SETTINGS}, defaultdict(set)
+    for used, *settings in runs.order_by().values_list("details__models", *fields).distinct():
+        for name, setting in zip(_SETTINGS, settings, strict=True):
+            found[name] |= {setting} - {None}
+        for kind, model in (used or {}).items():
+            models[kind].add(model["name"])
     return {name: sorted(values) for name, values in found.items() if values}, {
         kind: sorted(names) for kind, names in models.items()
     }
@@ -167,12 +167,13 @@ def _site_effects(comparison: Comparison, definition: Definition, rows: list[_Ro
     control = comparison.study.groups.filter(is_reference=True, name__in=levels).first()
     base = control.name if control and not definition.group_by else levels[0]
     effects: dict[str, list[_Row]] = {key: [] for key in definition.measures}
+    cells = defaultdict(list)
+    for row in rows:
+        for site in (row["site"], None):
+            cells[row["group"], site].append(row["values"])
     for key, found in effects.items() if len(sites) > 1 else ():
         for level, site in ((level, site) for level in levels if level != base for site in (*sites, None)):
-            a, b = (
-                np.array([r["values"][key] for r in rows if r["group"] == name and site in (r["site"], None)])
-                for name in (level, base)
-            )
+            a, b = (np.array([values[key] for values in cells[name, site]]) for name in (level, base))
             if effect := hedges_g(a, b):
                 found.append({"a": level, "b": base, "site": site, "n": len(a) + len(b), **asdict(effect)})
     return effects

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -12,7 +13,7 @@ from equipoise.api.views import Download, ScopedViewSet, file_schema, validated
 from equipoise.comparisons import exports, services
 from equipoise.comparisons.definition import CURVES, MOMENTUM_SOURCES
 from equipoise.comparisons.methods import methods_text
-from equipoise.comparisons.models import TESTS, Comparison
+from equipoise.comparisons.models import BULKY, TESTS, Comparison
 from equipoise.comparisons.plans import CONSTRUCTS, PLANS
 from equipoise.freezes.fields import FreezeSerializerMixin
 from equipoise.studies.api import InStudy
@@ -107,6 +108,10 @@ class ComparisonViewSet(ScopedViewSet):
     queryset = Comparison.objects.select_related("study").prefetch_related("sites")
     filterset_class = InStudy
     read_right = Right.COMPARE
+
+    def get_queryset(self) -> QuerySet:
+        found = super().get_queryset()
+        return found.defer(*BULKY) if self.action == "list" else found
 
     def get_serializer_class(self) -> type[serializers.BaseSerializer]:
         return ComparisonSummarySerializer if self.action == "list" else ComparisonSerializer

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
-from uuid import UUID
 
 from equipoise.accounts.models import User
 from equipoise.comparisons import components
@@ -20,6 +19,7 @@ from equipoise.comparisons.definition import (
     measure_of,
 )
 from equipoise.freezes.services import people_at
+from equipoise.ids import Among, Text
 from equipoise.jobs.models import PENDING
 from equipoise.studies.models import Site, Study
 from equipoise.trials import pooling
@@ -30,7 +30,6 @@ from equipoise_analysis.body.landmarks import SIDES
 
 _Fields = dict[str, Any]
 _PERSON = ("participant", "code", "site", "group", "sex")
-_RUNS_AT_ONCE = 5000
 
 
 @dataclass
@@ -90,21 +89,10 @@ def gather(user: User, study: Study, sites: Iterable[Site], test: str, definitio
 def _gather(people: Sequence[PersonState], keys: list[str], definition: Definition) -> Cohort:
     # A covariate alone must not make a visit the one that counts.
     deciding = set(keys) & set(definition.outcomes) or set(keys)
-    sources = {measure_of(key).source for key in keys}
     needs_trials = any(measure_of(key).source in ("trials", *pooling.STRIDE_SOURCES) for key in deciding)
-    cohort, stored = Cohort(), _trial_values(people, keys, definition)
+    cohort, chosen = Cohort(), _first_usable(people, keys, deciding, definition)
     for person in people:
-        visits = [
-            visit for visit in person.visits if definition.visit.casefold() in ("", visit.label.casefold())
-        ]
-        # Without a usable one, the first visit still tells which values are missing and which are not.
-        shown, is_usable = None, False
-        for visit in visits:
-            measured = _measured(person, visit, keys, sources, definition, stored)
-            is_usable = not keys or bool(measured.values.keys() & deciding)
-            shown = measured if is_usable else shown or measured
-            if is_usable:
-                break
+        visits, (shown, is_usable) = _visits(person, definition), chosen.get(person.id, (None, False))
         who: _Fields = dict(
             zip(_PERSON, (person.id, person.code, person.site, person.group, person.sex), strict=True)
         )
@@ -119,28 +107,45 @@ def _gather(people: Sequence[PersonState], keys: list[str], definition: Definiti
     return cohort
 
 
+def _first_usable(
+    people: Sequence[PersonState], keys: list[str], deciding: set[str], definition: Definition
+) -> dict[str, tuple[_Measured, bool]]:
+    """By person. Without a usable visit, their first still tells which values are missing."""
+    sources, chosen = {measure_of(key).source for key in keys}, dict[str, tuple[_Measured, bool]]()
+    waiting = [(person, _visits(person, definition)) for person in people]
+    while waiting := [(person, visits) for person, visits in waiting if visits]:
+        stored = _trial_values([visits[0] for _, visits in waiting], keys, definition)
+        for person, visits in waiting:
+            measured = _measured(person, visits.pop(0), keys, sources, definition, stored)
+            if not keys or measured.values.keys() & deciding:
+                chosen[person.id] = measured, True
+                visits.clear()
+            chosen.setdefault(person.id, (measured, False))
+    return chosen
+
+
+def _visits(person: PersonState, definition: Definition) -> list[VisitState]:
+    return [visit for visit in person.visits if definition.visit.casefold() in ("", visit.label.casefold())]
+
+
 def _matching(visits: Iterable[VisitState], definition: Definition) -> list[TrialState]:
     return [t for visit in visits for t in visit.trials if t.is_of([definition.task], definition.condition)]
 
 
 def _trial_values(
-    people: Sequence[PersonState], keys: list[str], definition: Definition
+    visits: Sequence[VisitState], keys: list[str], definition: Definition
 ) -> dict[str, dict[str, float]]:
     """By run, the stored values of the measures that are averaged over trials."""
     averaged = [key for key in keys if measure_of(key).source == "trials"]
     averaged += [
         key.removesuffix("affected") + side for key in averaged if key.endswith("_affected") for side in SIDES
     ]
-    trials = (
-        _matching((visit for person in people for visit in person.visits), definition) if averaged else []
-    )
+    trials = _matching(visits, definition) if averaged else []
     estimated, values = {t.run: t.estimated for t in trials if t.counts}, defaultdict[str, dict](dict)
-    runs = list(map(UUID, estimated))
-    for first in range(0, len(runs), _RUNS_AT_ONCE):
-        found = Measure.objects.filter(run__in=runs[first : first + _RUNS_AT_ONCE], key__in=averaged)
-        for run, key, value in found.values_list("run", "key", "value"):
-            if definition.takes(key, estimated[str(run)]):
-                values[str(run)][key] = value
+    found = Measure.objects.filter(Among("run", estimated), key__in=averaged)
+    for run, key, value in found.values_list(Text("run"), "key", "value"):
+        if definition.takes(key, estimated[run]):
+            values[run][key] = value
     return values
 
 

@@ -13,6 +13,8 @@ from equipoise.studies.models import Site, Study
 from equipoise_analysis.statistics.kinds import KINDS
 
 TESTS = [(key, kind.name) for key, kind in KINDS.items()]
+#: The fields that grow with the cohort, which lists must not load.
+BULKY = ("rows", "left_out", "result", "context")
 
 
 class Comparison(Job, Audited):

@@ -73,12 +73,17 @@ class RunFilter(filters.FilterSet):
 class RunViewSet(Results, ScopedViewSet):
     """Every analysis of your sites' trials, the superseded ones too."""
 
-    queryset = Run.objects.select_related("edited_by").prefetch_related("measures")
+    queryset = Run.objects.select_related("edited_by")
     serializer_class = RunSerializer
     filterset_class = RunFilter
 
     def shown_run(self) -> Run:
         return self.get_object()
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        runs: Any = super().paginate_queryset(queryset)
+        Run.load_measures(runs)
+        return runs
 
 
 class TrialSerializer(ScopedSerializer):
@@ -150,11 +155,16 @@ class TrialViewSet(Results, mixins.UpdateModelMixin, ScopedViewSet):
     """The trials at your sites, each with the status and measures of its newest run."""
 
     queryset = Trial.objects.select_related("run", "visit__participant__site__study").prefetch_related(
-        "files", "run__measures"
+        "files"
     )
     serializer_class = TrialSerializer
     filterset_class = TrialFilter
     write_right = Right.ENTER
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        trials: Any = super().paginate_queryset(queryset)
+        Run.load_measures(trial.run for trial in trials)
+        return trials
 
     @extend_schema(
         request={"multipart/form-data": UploadSerializer},

@@ -1,10 +1,11 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 from django.db import models
 
 from equipoise.accounts.models import User
 from equipoise.audit.rows import Audited, Editable, Trashable
+from equipoise.ids import Among, Text
 from equipoise.jobs.models import Job
 from equipoise.records import Record
 from equipoise.studies.models import LABEL_LENGTH, Site, Study, Visit
@@ -131,6 +132,8 @@ class Run(Job):
         default=False, help_text="Whether its momentum is a model's estimate from sensors, and not measured."
     )
 
+    _values: dict[str, float] | None = None
+
     class Meta:
         ordering = ["-created_at"]
 
@@ -147,7 +150,17 @@ class Run(Job):
         return "gait" in self.details.get("analyses", ())
 
     def measure_values(self) -> dict[str, float]:
-        return {measure.key: measure.value for measure in self.measures.all()}
+        return dict(self.measures.values_list("key", "value")) if self._values is None else dict(self._values)
+
+    @staticmethod
+    def load_measures(runs: Iterable["Run"]) -> None:
+        """Lets `measure_values` of all of them do with one query, and without an object for each value."""
+        values: dict[str, dict[str, float]] = {}
+        for run in runs:
+            run._values = values.setdefault(str(run.pk), {})
+        found = Measure.objects.filter(Among("run", values)).values_list(Text("run"), "key", "value")
+        for owner, key, value in found if values else ():
+            values[owner][key] = value
 
 
 class Measure(models.Model):

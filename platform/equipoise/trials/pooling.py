@@ -25,6 +25,8 @@ from equipoise_analysis.stance import measures as stance
 #: The tasks whose trials bear on the measures of a whole visit.
 VISIT_TASKS = (Task.OBSTACLE, Task.TREADMILL_WALK)
 STRIDE_SOURCES = {"strides", "cohort", "curve"}
+#: A band takes the trials with the lowest ids, which are a random sample that stays the same.
+_MOST_IN_BAND = 150
 
 
 @dataclass
@@ -99,7 +101,8 @@ def _runs(
     visit: VisitState, tasks: Collection[str], condition: str = "", with_measures: bool = False
 ) -> list[Run]:
     ids = [trial.run for trial in visit.trials if trial.counts and trial.is_of(tasks, condition)]
-    runs = Run.objects.filter(pk__in=ids).order_by().prefetch_related(*["measures"] * with_measures)
+    runs = list(Run.objects.filter(pk__in=ids).order_by())
+    Run.load_measures(runs if with_measures else ())
     return sorted(runs, key=lambda run: ids.index(str(run.pk)))
 
 
@@ -129,7 +132,9 @@ def reference_curves(user: User, trial: Trial) -> Reference:
         if group
         else alike.none()
     )
-    stored = MeanCurves.objects.filter(run__in=trials.values("run"))
+    stored = MeanCurves.objects.filter(
+        run__in=list(trials.order_by("pk").values_list("run", flat=True)[:_MOST_IN_BAND])
+    )
     found: dict[str, dict[object, list[list[float]]]] = defaultdict(lambda: defaultdict(list))
     for person, curves in stored.values_list("run__trial__visit__participant", "curves"):
         for name, curve in curves.items():

@@ -11,6 +11,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from equipoise.assessments.models import Assessment, scales_of
+from equipoise.ids import Text
 from equipoise.jobs.models import Status
 from equipoise.studies.models import Participant, Study, Visit
 from equipoise.trials.models import Review, Trial
@@ -92,16 +93,18 @@ def take(
     by_visit = defaultdict(list)
     for visit, pk, task, condition, review, run, status, estimated in trials.order_by(
         "created_at"
-    ).values_list("visit", "pk", "task", "condition", "review", "run", "run__status", "run__estimated"):
-        by_visit[visit].append(TrialState(str(pk), task, condition, review, str(run), status, estimated))
+    ).values_list(
+        Text("visit"), Text("pk"), "task", "condition", "review", Text("run"), "run__status", "run__estimated"
+    ):
+        by_visit[visit].append(TrialState(pk, task, condition, review, str(run), status, estimated))
     declared, scales = scales_of(study), defaultdict[Any, dict](dict)
     assessments = Assessment.objects.filter(visit__in=visits) if with_scales else Assessment.objects.none()
-    for visit, key, values in assessments.values_list("visit", "scale", "values"):
+    for visit, key, values in assessments.values_list(Text("visit"), "scale", "values"):
         scales[visit][key] = values
     by_person = defaultdict(list)
     fields = ("height_m", "mass_kg", "age_years", "medication", "extra", "entries")
     for person, pk, label, date, *own in sorted(
-        visits.values_list("participant", "pk", "label", "date", *fields),
+        visits.values_list(Text("participant"), Text("pk"), "label", "date", *fields),
         key=lambda row: study.visit_place(row[2]),
     ):
         scores = {
@@ -112,7 +115,7 @@ def take(
         described = dict(zip(fields, own, strict=True))
         by_person[person].append(
             VisitState(
-                str(pk),
+                pk,
                 label,
                 date and date.isoformat(),
                 **described,
@@ -122,15 +125,23 @@ def take(
             )
         )
     listed = people.order_by("code", "pk").values_list(
-        "pk", "code", "site__slug", "group__name", "group", "sex", "affected_side", "drawn_side", "extra"
+        Text("pk"),
+        "code",
+        "site__slug",
+        "group__name",
+        Text("group"),
+        "sex",
+        "affected_side",
+        "drawn_side",
+        "extra",
     )
     return [
         PersonState(
-            str(pk),
+            pk,
             code,
             site,
             group,
-            str(group_id) if group_id else None,
+            group_id,
             sex or None,
             affected,
             drawn,

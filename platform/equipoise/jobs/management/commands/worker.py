@@ -1,3 +1,4 @@
+import gc
 import os
 from importlib import import_module
 from typing import Any
@@ -20,6 +21,7 @@ class Command(BaseCommand):
         # Loaded once before the fork, so that the children share them and the first job is not slow.
         for module in ("equipoise.trials.analysis", "equipoise.comparisons.analysis", "h5py"):
             import_module(module)
+        gc.freeze()
         os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
         solitary = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         own = [f"--concurrency={options['processes'] or (1 if options['training'] else os.cpu_count())}"]

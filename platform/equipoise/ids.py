@@ -1,0 +1,39 @@
+"""Ids as text in queries. Making a UUID of each takes most of the time when a cohort has many thousands."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import BooleanField, Func, TextField
+
+
+class Text(Func):
+    """A UUID column as `str` would write it."""
+
+    template = "%(expressions)s::text"
+    output_field = TextField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **_: Any) -> Any:
+        column = compiler.compile(self.source_expressions[0])[0]
+        parts = (
+            f"substr({column}, {at}, {size})" for at, size in ((1, 8), (9, 4), (13, 4), (17, 4), (21, 12))
+        )
+        return " || '-' || ".join(parts), []
+
+
+class Among(Func):
+    """A filter for rows whose UUID column is one of any number of ids."""
+
+    output_field = BooleanField()
+
+    def __init__(self, column: str, ids: Iterable[object]) -> None:
+        super().__init__(column)
+        self.ids = [str(own) for own in ids]
+
+    def as_postgresql(self, compiler: Any, connection: Any) -> Any:
+        column = compiler.compile(self.source_expressions[0])[0]
+        return f"{column} = ANY(%s::uuid[])", ["{" + ",".join(self.ids) + "}"]
+
+    def as_sqlite(self, compiler: Any, connection: Any, **_: Any) -> Any:
+        column = compiler.compile(self.source_expressions[0])[0]
+        return f"{column} IN (SELECT replace(value, '-', '') FROM json_each(%s))", [json.dumps(self.ids)]

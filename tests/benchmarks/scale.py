@@ -1,0 +1,94 @@
+"""Pages and statistics in a study of 100,000 trials, and in one a tenth of that size."""
+
+import json
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import requests
+
+from tests.benchmarks.large_study import PASSWORD, build
+from tests.support import services
+from tests.support.live import Installation, postgresql_database
+
+SIZES, REQUESTS, USERS = (1000, 10_000), 20, 20
+MEASURES = [f"momentum_range_{plane}" for plane in ("frontal", "sagittal", "transverse")]
+COUNT_QUERIES = """
+import json
+from django.db import connection
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+client, counts = Client(SERVER_NAME="localhost"), []
+client.force_login(User.objects.get())
+for path in {}:
+    with CaptureQueriesContext(connection) as queries:
+        assert client.get(path).status_code == 200, path
+    counts.append(len(queries))
+print(json.dumps(counts))
+"""
+
+
+def pages(api):
+    trial = api.get("trials/?task=walk&page_size=1")["results"][0]
+    return {
+        "Overview": "/studies/walk/",
+        "Participants": "/studies/walk/participants/",
+        "Trials": "/studies/walk/trials/",
+        "Trials, filtered": "/studies/walk/trials/?code=P12&task=walk",
+        "Review": "/studies/walk/review/",
+        "Audit trail": "/studies/walk/audit/",
+        "A participant": f"/participants/{trial['participant']}/",
+        "A trial": f"/trials/{trial['id']}/",
+        "Its joint angles, with the control band": f"/runs/{trial['run']}/angles.json",
+        "API: 100 participants": "/api/v1/participants/?study=walk",
+        "API: 100 trials": "/api/v1/trials/?study=walk",
+    }
+
+
+def times_ms(installation, cookies, paths):
+    found = []
+    with requests.Session() as browser:
+        for path in paths:
+            start = time.perf_counter()
+            answer = browser.get(installation.url + path, cookies=cookies, allow_redirects=False, timeout=300)
+            found.append(1e3 * (time.perf_counter() - start))
+            assert answer.status_code == 200, path
+    return found
+
+
+def manova_s(api):
+    start = time.perf_counter()
+    asked = api.post("comparisons/", study="walk", test="manova", measures=MEASURES)
+    while api.rows("comparisons/")[-1]["status"] in ("queued", "running"):
+        time.sleep(0.05)
+    taken_s = time.perf_counter() - start
+    assert api.get(f"comparisons/{asked['id']}/")["status"] == "done"
+    return taken_s
+
+
+def measure(installation, api):
+    shown, cookies = pages(api), installation.log_in("admin", PASSWORD).cookies
+    paths = list(shown.values())
+    queries = json.loads(installation.run("shell", "-v0", "-c", COUNT_QUERIES.format(paths)))
+    found = {}
+    for (name, path), count in zip(shown.items(), queries, strict=True):
+        _, *warm = times_ms(installation, cookies, [path] * (REQUESTS + 1))
+        found[name] = f"{np.percentile(warm, 95):.0f} ms; {count} queries"
+    with ThreadPoolExecutor(USERS) as users:
+        crowd = list(users.map(lambda _: times_ms(installation, cookies, paths), range(USERS)))
+    found[f"All of those, by {USERS} users with no pause"] = f"{np.percentile(crowd, 95):.0f} ms; no error"
+    found["The web process's peak memory"] = f"{installation.peak_memory_mb()} MB"
+    found["MANOVA of everyone's momentum"] = f"{np.median([manova_s(api) for _ in range(3)]):.1f} s"
+    return found
+
+
+def tables():
+    columns = []
+    for people in SIZES:
+        with tempfile.TemporaryDirectory() as home, postgresql_database() as url:
+            installation = Installation(home, DATABASE_URL=url, REDIS_URL=services.REDIS_URL)
+            with installation.serving():
+                columns.append(measure(installation, build(installation, people)))
+    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
+    return {"scale": [["", *(f"{10 * people:,} trials" for people in SIZES)], *rows]}
