@@ -78,7 +78,7 @@ class TrialTable(tables.Table):
     task = tables.Column()
     status = _status("run__status", "run")
     review = tables.Column()
-    created_at = tables.DateTimeColumn(_WHEN, verbose_name="Uploaded")
+    created_at = tables.DateTimeColumn(_WHEN, verbose_name="Uploaded", attrs={"td": {"class": "unbroken"}})
 
     class Meta:
         empty_text = "No trials match. Trials are uploaded on a participant's page."

@@ -120,6 +120,13 @@ def test_a_table_saved_another_way_reads_the_same(content):
     np.testing.assert_array_equal(table.numbers("speed"), [1.5, np.nan, -0.25])
 
 
+def test_points_that_may_part_thousands_are_refused_and_plain_decimals_are_not():
+    table = read_table(b"steps;speed\n256;1.250\n6.000;2\n")
+    assert table.numbers("speed").tolist() == [1.25, 2]
+    with pytest.raises(DataError, match=r"Line 3.*thousands"):
+        table.numbers("steps")
+
+
 @pytest.mark.parametrize(
     ("cell", "message"),
     [("fast", "Line 2.*not a number"), ('"1,500"', "thousands"), ("1,5", "Line 2 has 4 cells")],

@@ -36,7 +36,7 @@ def test_a_backup_during_uploads_moves_from_sqlite_to_postgresql_and_s3(tmp_path
     def keep_sending():
         for number in itertools.count():
             sent.append(Api(api.url, api.token).upload(person, walk_file() + b"\n" * number)["id"])
-            if enough.wait(0.1):
+            if enough.wait(0.5):
                 return
 
     with old.serving(), ThreadPoolExecutor() as pool:

@@ -41,7 +41,9 @@ def estimate_angles(ankles: Sequence[Ankle], model: SavedModel) -> AnkleEstimate
         for side, rows in strides.items()
         if len(rows)
     }
-    return AnkleEstimate(measures, _doubts(np.concatenate(list(strides.values())), model), {"strides": count})
+    return AnkleEstimate(
+        measures, _doubts(np.concatenate(list(strides.values())), model, "joint-angle"), {"strides": count}
+    )
 
 
 def estimate_risk(ankles: Sequence[Ankle], model: SavedModel) -> AnkleEstimate:
@@ -59,7 +61,7 @@ def estimate_risk(ankles: Sequence[Ankle], model: SavedModel) -> AnkleEstimate:
         chances, blocks_of(windows.start_s, about["window_s"]), about["share_at_risk"]
     )
     details = {"windows": len(chances), "ci_low": low, "ci_high": high}
-    return AnkleEstimate({RISK: score}, _doubts(windows.features, model), details)
+    return AnkleEstimate({RISK: score}, _doubts(windows.features, model, "trip-risk"), details)
 
 
 ESTIMATORS = {JOINT_ANGLES: estimate_angles, TRIP_RISK: estimate_risk}
@@ -98,12 +100,14 @@ def _require_alike(ankles: Sequence[Ankle], model: SavedModel) -> None:
         )
 
 
-def _doubts(features: Floats, model: SavedModel) -> tuple[str, ...]:
+def _doubts(features: Floats, model: SavedModel, name: str) -> tuple[str, ...]:
     low, high = model.arrays["feature_range"]
     strange = np.mean((features < low) | (features > high), axis=1) > _STRANGE_SHARE
     found = []
     if model.about["virtual"]:
-        found.append("The model learned from virtual sensors only, and real ones also feel impacts.")
+        found.append(f"The {name} model learned from virtual sensors only, and real ones also feel impacts.")
     if strange.mean() > 0.5:
-        found.append("Most of this walk is unlike those that the model learned from, so do not rely on it.")
+        found.append(
+            f"Most of this walk is unlike those that the {name} model learned from. Do not rely on it."
+        )
     return tuple(found)

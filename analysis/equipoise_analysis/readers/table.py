@@ -58,8 +58,19 @@ class Table:
         with_comma = [cell for cell in cells if "," in cell]
         may_be_thousands = self.delimiter != ";" and all(map(MAYBE_THOUSANDS.fullmatch, with_comma))
         unclear = may_be_thousands or any("." in cell and cell != "." for cell in cells)
+        # Where semicolons part the cells, 256 beside 6.000 may well be six thousand.
+        unclear_points = (
+            self.delimiter == ";"
+            and all(MAYBE_THOUSANDS.fullmatch(cell.replace(".", ",")) for cell in cells if "." in cell)
+            and any(len(cell) == 3 and cell.isdigit() for cell in cells)
+        )
         values = []
         for (line, _), cell in zip(self.rows, cells, strict=True):
+            if unclear_points and "." in cell:
+                raise DataError(
+                    f"Line {line}, column “{name}”: the point in “{cell}” could mark decimals or thousands. "
+                    "Save the numbers with no thousands separator, and commas between the cells."
+                )
             if unclear and MAYBE_THOUSANDS.fullmatch(cell):
                 raise DataError(
                     f"Line {line}, column “{name}”: the comma in “{cell}” could mark decimals or thousands. "

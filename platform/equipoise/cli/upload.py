@@ -80,7 +80,7 @@ def run(options: argparse.Namespace) -> None:
         batch["state"] in ("queued", "running") or _count(batch, "queued", "running")
     ):
         _progress("Analysed", _count(batch, "done", "failed", "errored"), len(batch["trials"]))
-        time.sleep(0.5)
+        time.sleep(min(0.3 + len(batch["trials"]) / 200, 5))
         batch = server.call("GET", route)
     _report(batch, options.json)
     return None

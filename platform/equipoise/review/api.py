@@ -138,7 +138,7 @@ class QuestionFilter(OfParticipants):
 class QuestionViewSet(mixins.CreateModelMixin, ScopedViewSet):
     """Questions to your sites. Investigators and managers ask and close; coordinators answer."""
 
-    queryset = Question.objects.select_related("asked_by", "answered_by")
+    queryset = Question.objects.select_related("participant", "trial", "asked_by", "answered_by")
     serializer_class = QuestionSerializer
     filterset_class = QuestionFilter
     write_right = Right.COMPARE

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -16,7 +17,7 @@ from waitress import create_server
 
 from equipoise.accounts.models import User
 from equipoise.demo import study as demo
-from equipoise.jobs import health
+from equipoise.jobs import health, memory
 from equipoise.jobs.models import TRAINING_QUEUE
 from equipoise.jobs.queue import oldest_waiting_s
 from equipoise.jobs.worker import PARENT_VARIABLE
@@ -45,6 +46,8 @@ class Command(BaseCommand):
             health.starting.set()
         server = _listen(options["host"], options["port"])
         call_command("migrate", verbosity=0, skip_checks=True)
+        import_module(settings.ROOT_URLCONF)
+        memory.settle()
         threading.Thread(target=server.run, daemon=True).start()
         url = settings.PUBLIC_URL or f"http://127.0.0.1:{getattr(server, 'effective_port', options['port'])}"
         worker = _Worker(options["workers"])
@@ -103,6 +106,7 @@ def _listen(host: str, port: int) -> Any:
             host=host,
             port=port,
             threads=8,
+            recv_bytes=256 * 1024,
             asyncore_use_poll=True,
             url_scheme=urlsplit(settings.PUBLIC_URL).scheme or "http",
             max_request_body_size=limits.REQUEST_BYTES,
