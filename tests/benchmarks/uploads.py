@@ -56,7 +56,7 @@ def embedded(folder, paths):
     with Installation(folder / "home").serving("--demo") as demo:
         ready_s, api = time.perf_counter() - start, demo.api("manager")
         done_s, drawn_s = on_screen_s(
-            demo, api.post("participants/", study="demo", site="north", code="B")["id"], paths[0]
+            demo, api.post("participants/", study="demo", site="north", code="Z")["id"], paths[0]
         )
         where = ["--url", demo.url, "--token", api.token, "--study", "demo", "--site", "north"]
         start = time.perf_counter()

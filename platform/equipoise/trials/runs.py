@@ -17,6 +17,7 @@ from equipoise.trials.models import Review, Run, Task, Trial
 from equipoise_analysis import __version__
 
 _PATH_FROM_TRIAL: dict[type[Model], str] = {
+    Trial: "pk",
     Visit: "visit",
     Participant: "visit__participant",
     Study: "visit__participant__site__study",
@@ -105,7 +106,7 @@ def refresh(trials: Iterable[Trial], background: bool = False) -> None:
 
 
 def refresh_below(row: Model, **_: Any) -> None:
-    trials = Trial.objects.filter(**{_PATH_FROM_TRIAL[type(row)]: row})
+    trials = Trial.objects.filter(**{_PATH_FROM_TRIAL[type(row)]: row.pk})
     refresh(
         trials.select_related("run", "visit__participant__site__study").order_by("created_at"),
         isinstance(row, Study),

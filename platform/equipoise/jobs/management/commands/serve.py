@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -17,7 +18,7 @@ from waitress import create_server
 
 from equipoise.accounts.models import User
 from equipoise.demo import study as demo
-from equipoise.jobs import health, memory
+from equipoise.jobs import health
 from equipoise.jobs.models import TRAINING_QUEUE
 from equipoise.jobs.queue import oldest_waiting_s
 from equipoise.jobs.worker import PARENT_VARIABLE
@@ -47,7 +48,8 @@ class Command(BaseCommand):
         server = _listen(options["host"], options["port"])
         call_command("migrate", verbosity=0, skip_checks=True)
         import_module(settings.ROOT_URLCONF)
-        memory.settle()
+        # Otherwise the collector's walks through the libraries stall a request for 0.1 s now and then.
+        gc.freeze()
         threading.Thread(target=server.run, daemon=True).start()
         url = settings.PUBLIC_URL or f"http://127.0.0.1:{getattr(server, 'effective_port', options['port'])}"
         worker = _Worker(options["workers"])

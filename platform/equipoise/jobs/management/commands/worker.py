@@ -1,10 +1,10 @@
+import gc
 import os
 from importlib import import_module
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from equipoise.jobs import memory
 from equipoise.jobs.models import TRAINING_QUEUE
 from equipoise.jobs.worker import app
 
@@ -21,7 +21,9 @@ class Command(BaseCommand):
         # Loaded once before the fork, so that the children share them and the first job is not slow.
         for module in ("equipoise.trials.analysis", "equipoise.comparisons.analysis", "h5py"):
             import_module(module)
-        memory.settle()
+        gc.freeze()
+        # A cohort is a million small objects, which the collector would walk again and again.
+        gc.set_threshold(50_000)
         os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
         solitary = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         own = [f"--concurrency={options['processes'] or (1 if options['training'] else os.cpu_count())}"]
