@@ -1,1 +1,1 @@
-"""The audit trail: who changed, saw or took what, in a chain that shows tampering."""
+"""The audit trail: who changed or took what, in a chain that shows tampering."""

@@ -14,6 +14,7 @@ from equipoise.comparisons.definition import SECOND, Definition, label_of, measu
 from equipoise.comparisons.models import Comparison
 from equipoise.ids import Among
 from equipoise.jobs.models import Status
+from equipoise.studies.models import METHOD_FIELDS
 from equipoise.trials.models import Run
 from equipoise_analysis import __version__
 from equipoise_analysis.errors import DataError
@@ -25,7 +26,6 @@ from equipoise_analysis.statistics.manova import confounding
 from equipoise_analysis.statistics.run import run_test
 
 _Row = dict[str, Any]
-_SETTINGS = ("segment_table", "hip_centre", "event_method", "onset_method")
 
 
 def compare(comparison: Comparison) -> Callable[[], None]:
@@ -149,10 +149,10 @@ def _cohort_warnings(comparison: Comparison, definition: Definition, rows: list[
 def _provenance(rows: list[_Row]) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
     """The settings of the runs behind the rows, and the models that estimated for them."""
     runs = Run.objects.filter(Among("pk", (run for row in rows for run in row["runs"])))
-    fields = (f"parameters__{name}" for name in _SETTINGS)
-    found, models = {name: set[str]() for name in _SETTINGS}, defaultdict(set)
+    fields = (f"parameters__{name}" for name in METHOD_FIELDS)
+    found, models = {name: set[str]() for name in METHOD_FIELDS}, defaultdict(set)
     for used, *settings in runs.order_by().values_list("details__models", *fields).distinct():
-        for name, setting in zip(_SETTINGS, settings, strict=True):
+        for name, setting in zip(METHOD_FIELDS, settings, strict=True):
             found[name] |= {setting} - {None}
         for kind, model in (used or {}).items():
             models[kind].add(model["name"])

@@ -7,7 +7,7 @@ from typing import Any
 from equipoise.assessments.models import scales_of
 from equipoise.assessments.services import own_measures
 from equipoise.exports.pseudonyms import OLDEST_YEARS, capped, pseudonym, shifted
-from equipoise.studies.models import Study
+from equipoise.studies.models import METHOD_FIELDS, Study
 from equipoise.trials import pooling
 from equipoise.trials.catalogue import MEASURES
 from equipoise.trials.models import Measure, Run
@@ -41,7 +41,6 @@ COLUMNS = {
     "scale": ("A scale's key", ""),
     "item": ("An item's key; this dictionary has it as SCALE:ITEM", ""),
 }
-_SETTINGS = ("segment_table", "hip_centre", "event_method", "onset_method")
 _Rows = Iterator[Sequence[Any]]
 
 
@@ -136,7 +135,7 @@ def _trials(visit: VisitState) -> _Rows:
     runs: dict[str, Any] = {str(pk): own for pk, *own in found}
     for number, trial in enumerate(visit.trials, 1):
         version, parameters, models = runs.get(trial.run, ("", {}, None))
-        settings = " ".join(parameters[name] for name in _SETTINGS if name in parameters)
+        settings = " ".join(parameters[name] for name in METHOD_FIELDS if name in parameters)
         names = "; ".join(model["name"] for model in (models or {}).values())
         yield [
             number,

@@ -1,4 +1,4 @@
-"""Write an export's file, in a worker. Rows pass through to the disk, so memory does not grow with them."""
+"""Write an export's file, in a worker. People are held in memory, and measures stream to the disk."""
 
 import hashlib
 import tempfile

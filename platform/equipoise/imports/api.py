@@ -6,7 +6,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from equipoise.api.views import ScopedViewSet
+from equipoise.api.views import ScopedViewSet, validated
 from equipoise.imports import batches, staging, tables
 from equipoise.imports.manifests import plan_batch
 from equipoise.imports.models import Batch, TableImport
@@ -122,11 +122,6 @@ class BatchSerializer(BatchSummarySerializer):
 class ImportViewSet(mixins.DestroyModelMixin, ScopedViewSet):
     read_right = write_right = Right.ENTER
 
-    def valid(self, serializer: type[serializers.Serializer]) -> dict[str, Any]:
-        given = serializer(data=self.request.data, context=self.get_serializer_context())
-        given.is_valid(raise_exception=True)
-        return given.validated_data
-
     def answer(self, row: Any, code: int = status.HTTP_200_OK) -> Response:
         return Response(self.get_serializer(self.get_queryset().get(pk=row.pk)).data, code)
 
@@ -141,7 +136,7 @@ class BatchViewSet(ImportViewSet):
 
     @extend_schema(request=NewBatchSerializer, responses={201: BatchSerializer})
     def create(self, request: Request) -> Response:
-        given = self.valid(NewBatchSerializer)
+        given = validated(NewBatchSerializer, request)
         if given["files"]:
             return self.answer(
                 staging.stage_files(self.user, given["site"], given["files"]), status.HTTP_201_CREATED
@@ -152,13 +147,15 @@ class BatchViewSet(ImportViewSet):
 
     @extend_schema(request=BatchChoicesSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        return self.answer(batches.choose(self.user, self.get_object(), self.valid(BatchChoicesSerializer)))
+        return self.answer(
+            batches.choose(self.user, self.get_object(), validated(BatchChoicesSerializer, request))
+        )
 
     @extend_schema(request={"multipart/form-data": BatchFileSerializer}, responses={204: None})
     @action(detail=True, methods=["post"])
     def files(self, request: Request, pk: str) -> Response:
         """Send one announced file."""
-        staging.receive_file(self.user, self.get_object(), **self.valid(BatchFileSerializer))
+        staging.receive_file(self.user, self.get_object(), **validated(BatchFileSerializer, request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     @extend_schema(request=None, responses={202: BatchSerializer})
@@ -208,14 +205,16 @@ class TableImportViewSet(ImportViewSet):
         request={"multipart/form-data": NewTableSerializer}, responses={201: TableImportSerializer}
     )
     def create(self, request: Request) -> Response:
-        given = self.valid(NewTableSerializer)
+        given = validated(NewTableSerializer, request)
         return self.answer(
             tables.start_import(self.user, given["site"], given["file"]), status.HTTP_201_CREATED
         )
 
     @extend_schema(request=TableChoicesSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        return self.answer(tables.choose(self.user, self.get_object(), self.valid(TableChoicesSerializer)))
+        return self.answer(
+            tables.choose(self.user, self.get_object(), validated(TableChoicesSerializer, request))
+        )
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])

@@ -19,6 +19,8 @@ from equipoise_analysis.gait.visit import Entries
 from equipoise_analysis.stance.settings import ONSET_METHODS
 
 LABEL_LENGTH = 60
+#: A study's choices that its analyses depend on. A run records them among its parameters.
+METHOD_FIELDS = ("segment_table", "hip_centre", "event_method", "onset_method")
 _ANEW = "Changing this analyses every trial again."
 _LOCKED = "This visit is locked. A manager can unlock it."
 _USUAL_REFERENCE = re.compile(r"(healthy )?controls?|healthy", re.IGNORECASE)

@@ -10,13 +10,13 @@ from django.dispatch import Signal
 
 from equipoise.accounts.models import User
 from equipoise.studies import scope
-from equipoise.studies.models import Group, Membership, Participant, Role, Site, Study, Visit
+from equipoise.studies.models import METHOD_FIELDS, Group, Membership, Participant, Role, Site, Study, Visit
 from equipoise.studies.scope import Right
 
 #: Sent with `row`, inside the transaction, when something that analyses depend on has changed.
 inputs_changed = Signal()
 _ANALYSIS_INPUTS: dict[type[Model], tuple[str, ...]] = {
-    Study: ("segment_table", "hip_centre", "event_method", "onset_method"),
+    Study: METHOD_FIELDS,
     Participant: ("sex",),
     Visit: ("height_m", "mass_kg"),
 }

@@ -80,9 +80,8 @@ def analyse_again(user: User, trial: Trial) -> Run:
 def analyse_study(user: User, study: Study, everything: bool = False) -> int:
     """Queue the trials that are outdated, or all, behind new uploads. Gives how many."""
     scope.require(user, study, Right.MANAGE)
-    trials = Trial.objects.filter(visit__participant__site__study=study).exclude(run__status__in=PENDING)
     chosen = list(
-        (trials if everything else outdated(study))
+        (_settled(study) if everything else outdated(study))
         .select_related("visit__participant__site__study")
         .order_by("created_at")
     )
@@ -94,8 +93,11 @@ def analyse_study(user: User, study: Study, everything: bool = False) -> int:
 
 def outdated(study: Study) -> QuerySet[Trial]:
     """Those that another release analysed, or that met a fault of Equipoise's."""
-    trials = Trial.objects.filter(visit__participant__site__study=study).exclude(run__status__in=PENDING)
-    return trials.filter(~Q(run__version=__version__) | Q(run__status=Status.ERRORED))
+    return _settled(study).filter(~Q(run__version=__version__) | Q(run__status=Status.ERRORED))
+
+
+def _settled(study: Study) -> QuerySet[Trial]:
+    return Trial.objects.filter(visit__participant__site__study=study).exclude(run__status__in=PENDING)
 
 
 def refresh(trials: Iterable[Trial], background: bool = False) -> None:
