@@ -42,13 +42,21 @@ def segment_of(name: str) -> str | None:
     return SEGMENT_OF.get(name) or (name.partition(":")[0] if ":" in name else None)
 
 
+def recognition_of(recording: MarkerRecording, site_map: Mapping[str, str] | None = None) -> Recognition:
+    """Of the markers that are seen at least once."""
+    if not (names := tuple(_columns_seen(recording))):
+        raise DataError("None of the file's markers is seen in any frame. Reconstruct and export it again.")
+    return recognise(names, tuple((site_map or {}).items()))
+
+
+def _columns_seen(recording: MarkerRecording) -> dict[str, int]:
+    shown = np.isfinite(recording.positions_m[..., 0]).sum(axis=0)
+    return {name: index for index, name in enumerate(recording.names) if shown[index]}
+
+
 def body_markers(recording: MarkerRecording, site_map: Mapping[str, str] | None = None) -> BodyMarkers:
     """Name the markers, then check the unit against the body's size and the vertical against its posture."""
-    shown = np.isfinite(recording.positions_m[..., 0]).sum(axis=0)
-    column = {name: index for index, name in enumerate(recording.names) if shown[index]}
-    if not column:
-        raise DataError("None of the file's markers is seen in any frame. Reconstruct and export it again.")
-    recognition = recognise(tuple(column), tuple((site_map or {}).items()))
+    recognition, column = recognition_of(recording, site_map), _columns_seen(recording)
     labels = {**recognition.landmarks, **recognition.clusters}
     points = {name: recording.positions_m[:, column[label]] for name, label in labels.items()}
     warnings = list(recording.warnings)
