@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from django.core.exceptions import EmptyResultSet
 from django.db.models import BooleanField, Func, TextField
 
 
@@ -30,10 +31,10 @@ class Among(Func):
         super().__init__(column)
         self.ids = [str(own) for own in ids]
 
-    def as_postgresql(self, compiler: Any, connection: Any) -> Any:
+    def as_sql(self, compiler: Any, connection: Any, *_: Any, **__: Any) -> Any:
+        if not self.ids:
+            raise EmptyResultSet
         column = compiler.compile(self.source_expressions[0])[0]
-        return f"{column} = ANY(%s::uuid[])", ["{" + ",".join(self.ids) + "}"]
-
-    def as_sqlite(self, compiler: Any, connection: Any, **_: Any) -> Any:
-        column = compiler.compile(self.source_expressions[0])[0]
+        if connection.vendor == "postgresql":
+            return f"{column} = ANY(%s::uuid[])", ["{" + ",".join(self.ids) + "}"]
         return f"{column} IN (SELECT replace(value, '-', '') FROM json_each(%s))", [json.dumps(self.ids)]

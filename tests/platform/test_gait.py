@@ -9,6 +9,7 @@ import pytest
 
 from equipoise.studies.models import Group, Participant
 from equipoise.trials import pooling
+from equipoise.trials.control_band import reference_curves
 from equipoise_analysis.readers.trc import write_trc
 from equipoise_analysis.simulation.capture import Lab
 from equipoise_analysis.simulation.obstacles import record_obstacles
@@ -145,7 +146,7 @@ def test_a_comparison_takes_pooled_typed_and_cohort_measures(world):
     assert found["result"]["n"] == 11
     assert [row["reason"] for row in found["left_out"]] == ["No matching walk trial", "No value for: Trips"]
     assert "fitted on these people's" in " ".join(found["result"]["warnings"])
-    row, own = found["rows"][0], pooling.visit_values(people[1].visits.get(), "walk")[0]
+    row, own = found["rows"][0], pooling.visit_values(people[1].visits.get(), "walk")
     assert [row["values"][key] for key in keys[:2]] == [own[key] for key in keys[:2]]
     control, stroke = (found["result"]["groups"][name]["mean"][keys[2]] for name in ("control", "stroke"))
     assert control * stroke < 0
@@ -155,7 +156,7 @@ def test_the_control_band_holds_only_others_whom_the_viewer_may_see(world):
     trial = enrol(world)[0].visits.get().trials.get()
 
     def people(user):
-        return len(pooling.reference_curves(user, trial).curves.get("knee_flexion", ()))
+        return len(reference_curves(user, trial).curves.get("knee_flexion", ()))
 
     assert (people(world.manager), people(world.north_coordinator)) == (5, 2)
     api_for(world.manager).patch(f"/api/v1/groups/{world.stroke.pk}/", {"is_reference": True})

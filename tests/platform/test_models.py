@@ -48,11 +48,11 @@ def test_five_sensors_get_an_estimate_that_names_its_model(world):
 
 def test_estimates_stay_out_of_comparisons_unless_asked(world):
     people = enrol(world, 1)
-    measured = visit_values(people[0].visits.get(), "walk")[0][RANGE]
+    measured = visit_values(people[0].visits.get(), "walk")[RANGE]
     for seed, person in enumerate([*people, world.person]):
         upload(world.manager, person, sensor_file(seed, person.group.name))
     work()
-    assert visit_values(people[0].visits.get(), "walk")[0][RANGE] == measured
+    assert visit_values(people[0].visits.get(), "walk")[RANGE] == measured
     counts = preview(world.investigator, world.study, "kruskal", measures=[RANGE])
     assert counts["left_out"] == {"Their momentum is not measured from markers": 1}
     made = {

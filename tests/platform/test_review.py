@@ -43,7 +43,7 @@ def test_an_excluded_trial_leaves_the_statistics(world):
         ]
         == "excluded"
     )
-    own, pooled = Trial.objects.get(pk=kept.pk).run.measure_values(), visit_values(kept.visit, "walk")[0]
+    own, pooled = Trial.objects.get(pk=kept.pk).run.measure_values(), visit_values(kept.visit, "walk")
     assert all(pooled[key] == pytest.approx(own[key]) for key in (RANGE, "stride_length_m_left"))
     browser = browser_for(world.investigator)
     browser.post(f"/trials/{kept.pk}/review/", {"review": "excluded", "reason": "<b>Too</b>"})

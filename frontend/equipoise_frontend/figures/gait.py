@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from equipoise.trials.pooling import Reference
+from equipoise.trials.control_band import Reference
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.gait.coordination import circular_mean_and_sd
 from equipoise_analysis.gait.measures import coupling_curves, phase_ends_pct

@@ -10,6 +10,7 @@ from django.views.decorators.gzip import gzip_page
 from equipoise.assessments.services import own_measures
 from equipoise.studies.models import Participant
 from equipoise.trials import pooling
+from equipoise.trials.control_band import reference_curves
 from equipoise.trials.gait_series import StoredGait, load_gait
 from equipoise.trials.models import Run, Task, Trial
 from equipoise_analysis.gait.settings import Edits
@@ -60,7 +61,7 @@ def report(run: Run, gait: StoredGait, form: EditsForm | None) -> dict[str, Any]
 @gzip_page
 def cycle_plot(request: HttpRequest, pk: UUID, figure: Callable[..., Figure]) -> JsonResponse:
     run = fetch(request, Run, pk=pk)
-    strides, reference = load_gait(run).strides, pooling.reference_curves(viewer(request), run.trial)
+    strides, reference = load_gait(run).strides, reference_curves(viewer(request), run.trial)
     return JsonResponse(figure(strides, reference, run.trial.study.simulated))
 
 
@@ -75,16 +76,18 @@ def side_by_side(request: HttpRequest, person: Participant) -> dict[str, Any]:
     """Each visit's pooled measures, for the task and condition that the address asks for."""
     options, chosen = _kinds(request, person)
     visits = sorted(person.visits.all(), key=lambda visit: person.study.visit_place(visit.label))
-    pooled = [pooling.visit_values(visit, *chosen) for visit in visits]
-    figure = visits_figure(
-        {visit.label: strides for visit, (_, strides) in zip(visits, pooled, strict=True)},
-        person.study.simulated,
-    )
+    by_visit = pooling.values_by_visit(person, *chosen)
+    pooled = [by_visit[str(visit.pk)] for visit in visits]
+    figure = visits_figure(pooling.strides_by_visit(person, *chosen), person.study.simulated)
+    trials = Trial.objects.filter(run__in=[run for own in pooled for run in own.runs]).order_by("created_at")
     return {
         "kinds": options,
         "chosen": ":".join(chosen),
         "visits": visits,
-        "tables": measure_tables([values for values, _ in pooled], own_measures(person.study)),
+        "sources": [
+            (visit, own) for visit in visits if (own := [t for t in trials if t.visit_id == visit.pk])
+        ],
+        "tables": measure_tables([own.values for own in pooled], own_measures(person.study)),
         "figure": figure if figure["data"] else None,
     }
 

@@ -1,6 +1,7 @@
 """What a study expects at each visit, and what a visit still lacks."""
 
 from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +14,10 @@ from equipoise.studies import scope
 from equipoise.studies.models import Study, Visit
 from equipoise.studies.scope import Right
 from equipoise.trials.models import Review, Task
+from equipoise_analysis.scales.scale import Scale
 
 MOST_TRIALS = 99
+_TASKS = [(task.value, str(task.label)) for task in Task]
 
 
 @dataclass(frozen=True)
@@ -62,40 +65,41 @@ def save_protocol(user: User, study: Study, protocol: Any) -> Study:
 
 
 def checklist(visit: Visit) -> list[Check]:
-    """All that is expected or present. Only analysed trials count, and a scale needs its first score."""
-    expected = visit.study.protocol.get(visit.label, {"trials": {}, "scales": []})
-    trials = [
-        (trial.task, trial.run and trial.run.status == Status.DONE)
+    """All that is expected or present."""
+    trials = Counter(
+        (trial.task, bool(trial.run and trial.run.status == Status.DONE))
         for trial in visit.trials.all()
         if trial.review != Review.EXCLUDED
-    ]
-    counts, checks = Counter(trials), []
-    for task in Task:
-        wanted, done, others = expected["trials"].get(task, 0), counts[task, True], counts[task, False]
-        if wanted or done or others:
-            state = (
-                (f"{done} of {wanted}" if wanted else f"{done}")
-                + " analysed"
-                + (f", {others} not" if others else "")
-            )
-            checks.append(
-                Check("trials", task.value, task.label, bool(wanted), done >= max(wanted, 1), state)
-            )
+    )
     stored = {assessment.scale: assessment.values for assessment in visit.assessments.all()}
-    for key, scale in scales_of(visit.study).items():
+    expected = visit.study.protocol.get(visit.label, {"trials": {}, "scales": []})
+    return list(checks(expected, trials, stored, scales_of(visit.study)))
+
+
+def checks(
+    expected: Mapping[str, Any],
+    trials: Mapping[tuple[str, bool], int],
+    stored: Mapping[str, Mapping[str, float]],
+    scales: Mapping[str, Scale],
+) -> Iterator[Check]:
+    """`trials` are counted by task and by whether they are analysed. A scale needs its first score."""
+    for task, label in _TASKS:
+        wanted, done, others = (
+            expected["trials"].get(task, 0),
+            trials.get((task, True), 0),
+            trials.get((task, False)),
+        )
+        if wanted or done or others:
+            state = f"{done}{f' of {wanted}' * bool(wanted)} analysed{f', {others} not' * bool(others)}"
+            yield Check("trials", task, label, bool(wanted), done >= max(wanted, 1), state)
+    for key, scale in scales.items():
         if key in stored or key in expected["scales"]:
             values = stored.get(key, {})
             given, scores = sum(item.key in values for item in scale.items), scale.score(values)
-            state = (
-                f"{given} of {len(scale.items)} item{'s' * (len(scale.items) > 1)}"
-                if given
-                else "Without items"
-                if scores
-                else "Not entered"
+            if given:
+                state = f"{given} of {len(scale.items)} item{'s' * (len(scale.items) > 1)}"
+            else:
+                state = "Without items" if scores else "Not entered"
+            yield Check(
+                "scale", key, scale.name, key in expected["scales"], scale.scores[0].key in scores, state
             )
-            checks.append(
-                Check(
-                    "scale", key, scale.name, key in expected["scales"], scale.scores[0].key in scores, state
-                )
-            )
-    return checks

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from datetime import UTC
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from equipoise.audit.models import AuditEvent, ChainEnd
 from equipoise.keys import keyed
@@ -39,17 +39,22 @@ def signature(event: AuditEvent) -> str:
 
 def seal(everything: bool = False) -> None:
     """Link the entries that are not yet in the chain."""
-    unsealed = AuditEvent.objects.filter(position=None).order_by("id").only("signature")
+    unsealed = AuditEvent.objects.filter(position=None).order_by("id").values_list("pk", "signature")
     while unsealed.exists():
         with transaction.atomic():
             end, events = ChainEnd.objects.select_for_update().filter(pk=1).first(), list(unsealed[:_AT_ONCE])
             # Signing anew over an end that was tampered with would hide the tampering.
             if end is None or not _is_genuine(end):
                 return
-            for event in events:
+            links = []
+            for pk, signed in events:
                 end.position += 1
-                end.link = keyed("link", end.position, end.link, event.signature)
-                AuditEvent.objects.filter(pk=event.pk).update(position=end.position, link=end.link)
+                end.link = keyed("link", end.position, end.link, signed)
+                links.append((end.position, end.link, pk))
+            with connection.cursor() as cursor:
+                cursor.executemany(
+                    "UPDATE audit_auditevent SET position = %s, link = %s WHERE id = %s", links
+                )
             end.signature = keyed("end", end.position, end.link)
             end.save()
         if not everything:

@@ -16,6 +16,8 @@ from equipoise.cli.remote import Server
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.tables import manifest
 
+_PARCEL_FILES, _PARCEL_BYTES = 20, 8 * 1024**2
+
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -76,13 +78,7 @@ def run(options: argparse.Namespace) -> None:
         wanted = {path for trial in preview["trials"] if not trial["problem"] for path in trial["files"]}
         _send(server, route, files, [path for path in preview["missing"] if path in wanted])
     batch = server.call("POST", f"{route}confirm/")
-    while not options.no_wait and (
-        batch["state"] in ("queued", "running") or _count(batch, "queued", "running")
-    ):
-        _progress("Analysed", _count(batch, "done", "failed", "errored"), len(batch["trials"]))
-        time.sleep(min(0.3 + len(batch["trials"]) / 200, 5))
-        batch = server.call("GET", route)
-    _report(batch, options.json)
+    _report(batch if options.no_wait else _wait(server, route, batch), options.json)
     return None
 
 
@@ -101,9 +97,32 @@ def _one(given: str | None, options: list[str], what: str) -> str:
 
 
 def _send(server: Server, route: str, files: Files, paths: list[str]) -> None:
+    """Small files share a request, which costs the server more than a file does."""
+    parcel: dict[str, bytes] = {}
     for count, path in enumerate(paths, 1):
-        server.call("POST", f"{route}files/", data={"path": path}, files={"file": ("file", files[path]())})
-        _progress("Sent", count, len(paths), path)
+        parcel[path] = files[path]()
+        if (
+            count == len(paths)
+            or len(parcel) == _PARCEL_FILES
+            or sum(map(len, parcel.values())) > _PARCEL_BYTES
+        ):
+            parts = [("file", ("file", content)) for content in parcel.values()]
+            server.call("POST", f"{route}files/", data={"path": list(parcel)}, files=parts)
+            for number, sent in enumerate(parcel, count - len(parcel) + 1):
+                _progress("Sent", number, len(paths), sent)
+            parcel.clear()
+
+
+def _wait(server: Server, route: str, batch: dict[str, Any]) -> dict[str, Any]:
+    """Asks seldom while much is left, as each answer takes time from the analyses."""
+    start = time.monotonic()
+    while (left := _count(batch, "queued", "running")) or batch["state"] in ("queued", "running"):
+        done = len(batch["trials"]) - left
+        _progress("Analysed", done, len(batch["trials"]))
+        taken_s = time.monotonic() - start
+        time.sleep(min(max(taken_s * min(left / (done + 1), 2) / 2, 0.2), 5))
+        batch = server.call("GET", route)
+    return batch
 
 
 def _say(text: str, end: str = "\n") -> None:

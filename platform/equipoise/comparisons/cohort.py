@@ -1,7 +1,7 @@
 """Reduce trials to one row for each participant."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,13 +19,12 @@ from equipoise.comparisons.definition import (
     measure_of,
 )
 from equipoise.freezes.services import people_at
-from equipoise.ids import Among, Text
 from equipoise.jobs.models import PENDING
 from equipoise.studies.models import Site, Study
 from equipoise.trials import pooling
-from equipoise.trials.catalogue import with_affected
 from equipoise.trials.models import Measure, Review, Task
 from equipoise.trials.snapshots import PersonState, TrialState, VisitState
+from equipoise.trials.stride_pools import strides_of
 from equipoise_analysis.body.landmarks import SIDES
 
 _Fields = dict[str, Any]
@@ -111,12 +110,11 @@ def _first_usable(
     people: Sequence[PersonState], keys: list[str], deciding: set[str], definition: Definition
 ) -> dict[str, tuple[_Measured, bool]]:
     """By person. Without a usable visit, their first still tells which values are missing."""
-    sources, chosen = {measure_of(key).source for key in keys}, dict[str, tuple[_Measured, bool]]()
+    chosen: dict[str, tuple[_Measured, bool]] = {}
     waiting = [(person, _visits(person, definition)) for person in people]
     while waiting := [(person, visits) for person, visits in waiting if visits]:
-        stored = _trial_values([visits[0] for _, visits in waiting], keys, definition)
-        for person, visits in waiting:
-            measured = _measured(person, visits.pop(0), keys, sources, definition, stored)
+        found = _measure([(person, visits.pop(0)) for person, visits in waiting], keys, definition)
+        for (person, visits), measured in zip(waiting, found, strict=True):
             if not keys or measured.values.keys() & deciding:
                 chosen[person.id] = measured, True
                 visits.clear()
@@ -132,46 +130,53 @@ def _matching(visits: Iterable[VisitState], definition: Definition) -> list[Tria
     return [t for visit in visits for t in visit.trials if t.is_of([definition.task], definition.condition)]
 
 
+def _measure(
+    visits: Sequence[tuple[PersonState, VisitState]], keys: list[str], definition: Definition
+) -> Iterator[_Measured]:
+    by_source: dict[str, list[str]] = defaultdict(list)
+    for key in keys:
+        by_source[measure_of(key).source].append(key)
+    task, condition, sources = definition.task, definition.condition, set(by_source)
+    pools = pooling.pooled(visits, sources, task, condition, _with_sides(by_source["strides"]))
+    stored = _trial_values([visit for _, visit in visits], _with_sides(by_source["trials"]), definition)
+    for (person, visit), found in zip(visits, pools, strict=True):
+        runs = [trial.run for trial in visit.trials if trial.run in stored]
+        values: _Fields = pooling.means(stored[run] for run in runs) | found.values
+        if sources & {"cohort", "curve"}:
+            strides, read = strides_of(visit.runs_of([task], condition))
+            runs += read
+            values |= {key: components.waveforms(key, strides, person.side) for key in by_source["cohort"]}
+            for key in by_source["curve"]:
+                side = person.side if definition.side == "affected" else definition.side
+                values[key] = components.curves(definition.curve, strides, side)
+        own = {key: values.get(key, values.get(_on_side(key, person.side))) for key in keys}
+        trial_of = {trial.run: trial.id for trial in visit.trials}
+        yield _Measured(
+            visit,
+            {key: value for key, value in own.items() if value is not None},
+            {trial_of[run]: run for run in (*runs, *found.runs)},
+        )
+
+
+def _on_side(key: str, side: str) -> str:
+    """The key under which an affected side's value is stored."""
+    return key.removesuffix("affected") + side if key.endswith("_affected") else key
+
+
+def _with_sides(keys: Iterable[str]) -> set[str]:
+    return {_on_side(key, side) for key in keys for side in SIDES}
+
+
 def _trial_values(
-    visits: Sequence[VisitState], keys: list[str], definition: Definition
+    visits: Sequence[VisitState], keys: set[str], definition: Definition
 ) -> dict[str, dict[str, float]]:
-    """By run, the stored values of the measures that are averaged over trials."""
-    averaged = [key for key in keys if measure_of(key).source == "trials"]
-    averaged += [
-        key.removesuffix("affected") + side for key in averaged if key.endswith("_affected") for side in SIDES
-    ]
-    trials = _matching(visits, definition) if averaged else []
-    estimated, values = {t.run: t.estimated for t in trials if t.counts}, defaultdict[str, dict](dict)
-    found = Measure.objects.filter(Among("run", estimated), key__in=averaged)
-    for run, key, value in found.values_list(Text("run"), "key", "value"):
-        if definition.takes(key, estimated[run]):
-            values[run][key] = value
+    """By run, the stored values of measures that are averaged over trials."""
+    trials = [trial for trial in _matching(visits if keys else (), definition) if trial.counts]
+    values: dict[str, dict[str, float]] = {}
+    for estimated in (False, True):
+        runs = (trial.run for trial in trials if trial.estimated == estimated)
+        values |= Measure.by_run(runs, [key for key in keys if definition.takes(key, estimated)])
     return values
-
-
-def _measured(
-    person: PersonState,
-    visit: VisitState,
-    keys: list[str],
-    sources: set[str],
-    definition: Definition,
-    stored: Mapping[str, Mapping[str, float]],
-) -> _Measured:
-    used = {trial.id: trial.run for trial in _matching([visit], definition) if trial.run in stored}
-    found = pooling.pooled(person, visit, definition.task, definition.condition, sources)
-    values: _Fields = pooling.means(stored[run] for run in used.values()) | found.values
-    if "cohort" in sources:
-        values |= {
-            key: components.waveforms(key, found.strides, person.side)
-            for key in keys
-            if measure_of(key).source == "cohort"
-        }
-    if definition.curve:
-        side = person.side if definition.side == "affected" else definition.side
-        values[definition.outcomes[0]] = components.curves(definition.curve, found.strides, side)
-    values = with_affected(values, person.side) | {key: values[key] for key in keys if key in values}
-    used |= {str(run.trial_id): str(run.pk) for run in found.runs}
-    return _Measured(visit, {key: values[key] for key in keys if values.get(key) is not None}, used)
 
 
 def _reduce(

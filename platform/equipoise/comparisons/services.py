@@ -14,10 +14,8 @@ from equipoise.comparisons.cohort import gather
 from equipoise.comparisons.definition import Definition, label_of, measure_of
 from equipoise.comparisons.models import Comparison
 from equipoise.freezes.models import Freeze
-from equipoise.jobs.queue import enqueue
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Site, Study
-from equipoise.studies.scope import Right
 from equipoise_analysis.statistics.kinds import KINDS
 
 
@@ -32,11 +30,7 @@ def start_comparison(user: User, study: Study, test: str, *, name: str = "", **c
         definition=asdict(definition),
         created_by=user,
     )
-    comparison.full_clean()
-    comparison.save()
-    comparison.sites.set(sites)
-    scope.require(user, comparison, Right.COMPARE)
-    enqueue(comparison)
+    scope.start_at(user, comparison, sites)
     return comparison
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from equipoise.comparisons.definition import CONTACTS
 from equipoise.studies.models import Study
 from equipoise.trials import pooling
 from equipoise.trials.snapshots import PersonState, VisitState
@@ -47,5 +48,5 @@ def _value(label: str, person: PersonState, visit: VisitState) -> str | None:
     if label == "faller":
         falls = visit.scales.get("falls")
         return None if not falls else _AT_RISK[label] if any(falls.values()) else "no falls"
-    multiple = pooling.pooled(person, visit, "", "", {"visit"}).values.get("obstacle_multiple_contacts")
+    multiple = pooling.pooled([(person, visit)], {"visit"})[0].values.get(CONTACTS)
     return None if multiple is None else _AT_RISK[label] if multiple else "one or none"

@@ -13,7 +13,6 @@ from equipoise.audit import trail
 from equipoise.estimators import labels
 from equipoise.estimators.models import CANCELLED, TrainedModel
 from equipoise.jobs.models import PENDING, Status
-from equipoise.jobs.queue import enqueue
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Site, Study
 from equipoise.studies.scope import Right
@@ -53,11 +52,7 @@ def start_training(
         settings=chosen,
         created_by=user,
     )
-    model.full_clean()
-    model.save()
-    model.sites.set(sites)
-    scope.require(user, model, Right.COMPARE)
-    enqueue(model)
+    scope.start_at(user, model, sites)
     return model
 
 

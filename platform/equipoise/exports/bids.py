@@ -27,6 +27,11 @@ from equipoise_analysis.export import inert, series_csv
 from equipoise_analysis.readers.recording import Recording
 
 _VERSION, _DERIVED = "1.10.0", "derivatives/equipoise/"
+_README = (
+    "Participants have pseudonyms, each person's dates are shifted, and excluded trials are left out. "
+    "Markers and sensors are in their files' own axes, in SI units. "
+    "Scores are in each participant's table of sessions.\n"
+)
 _Files = Iterator[tuple[str, str]]
 
 
@@ -41,7 +46,7 @@ class _System:
     values: Floats
 
 
-def files(study: Study, people: Sequence[PersonState], warnings: list[str]) -> _Files:
+def files(study: Study, people: Iterable[PersonState], warnings: list[str]) -> _Files:
     """Each file's path and text. A trial that cannot be read is left out, with a warning."""
     name, made_by = (
         study.name + " (simulated data)" * study.simulated,
@@ -53,16 +58,7 @@ def files(study: Study, people: Sequence[PersonState], warnings: list[str]) -> _
         f"{_DERIVED}dataset_description.json",
         _json(about | {"Name": f"Momentum of {name}", "DatasetType": "derivative"}),
     )
-    yield (
-        "README",
-        (
-            f"{name}\n\nExported by Equipoise {__version__} in {timezone.now().year}. Participants have "
-            "pseudonyms, each "
-            "person's dates are shifted, and excluded trials are left out. Markers and sensors are in "
-            "their files' "
-            "own axes, in SI units. Scores are in each participant's table of sessions.\n"
-        ),
-    )
+    yield "README", f"{name}\n\nExported by Equipoise {__version__} in {timezone.now().year}. {_README}"
     present = []
     for person in people:
         subject, sessions, taken = f"sub-{pseudonym(person.id)}", [], set[str]()

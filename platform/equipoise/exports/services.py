@@ -9,10 +9,8 @@ from equipoise.accounts.models import User
 from equipoise.downloads import attachment
 from equipoise.exports.models import Export, Layout
 from equipoise.freezes.models import Freeze
-from equipoise.jobs.queue import enqueue
 from equipoise.studies import scope
 from equipoise.studies.models import Site, Study
-from equipoise.studies.scope import Right
 
 
 @transaction.atomic
@@ -22,11 +20,7 @@ def start_export(
     """No sites means all at which the user may compare."""
     sites = scope.sites_to_compare(user, study, sites)
     export = Export(study=study, layout=layout, freeze=freeze, created_by=user)
-    export.full_clean()
-    export.save()
-    export.sites.set(sites)
-    scope.require(user, export, Right.COMPARE)
-    enqueue(export)
+    scope.start_at(user, export, sites)
     return export
 
 

@@ -1,6 +1,6 @@
 """A study as tidy tables with a dictionary. No code, file name, free text or true date is in them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,6 +41,7 @@ COLUMNS = {
     "scale": ("A scale's key", ""),
     "item": ("An item's key; this dictionary has it as SCALE:ITEM", ""),
 }
+_OF_TRIAL = ("task", "condition", "review", "status")
 _Rows = Iterator[Sequence[Any]]
 
 
@@ -52,74 +53,42 @@ class Sheet:
     rows: Iterable[Sequence[Any]]
 
 
-def sheets(study: Study, people: Sequence[PersonState]) -> list[Sheet]:
-    """`people` come in the order of their pseudonyms, which says nothing of their codes."""
+def sheets(study: Study, people: Iterable[PersonState]) -> list[Sheet]:
+    """`people` are gone through once for each sheet, and the sheets must be read one after the other."""
     of_people = sorted({name for person in people for name in person.extra})
     of_visits = sorted({name for person in people for visit in person.visits for name in visit.extra})
-    visits = [
-        (person, visit, [pseudonym(person.id), visit.label]) for person in people for visit in person.visits
-    ]
-    persons = (
-        [pseudonym(p.id), p.site, p.group, p.sex, p.affected_side, p.drawn_side, *map(p.extra.get, of_people)]
-        for p in people
-    )
-    described = (
-        [
-            *key,
-            shifted(p.id, v.date),
-            capped(v.age_years),
-            v.height_m,
-            v.mass_kg,
-            v.medication,
-            *map(v.extra.get, of_visits),
-        ]
-        for p, v, key in visits
-    )
-    items = (
-        [*key, scale, item, value]
-        for _, v, key in visits
-        for scale, own in v.scales.items()
-        for item, value in own.items()
-    )
-    first = ("participant", "visit")
+
+    def persons() -> _Rows:
+        for p in people:
+            sides = p.affected_side, p.drawn_side
+            yield [pseudonym(p.id), p.site, p.group, p.sex, *sides, *map(p.extra.get, of_people)]
+
+    def described(person: PersonState, visit: VisitState) -> _Rows:
+        body = capped(visit.age_years), visit.height_m, visit.mass_kg
+        yield [shifted(person.id, visit.date), *body, visit.medication, *map(visit.extra.get, of_visits)]
+
+    def by_visit(
+        name: str, columns: Sequence[str], rows: Callable[[PersonState, VisitState], _Rows]
+    ) -> Sheet:
+        def keyed() -> _Rows:
+            for person in people:
+                known_as = pseudonym(person.id)
+                yield from ([known_as, v.label, *row] for v in person.visits for row in rows(person, v))
+
+        return Sheet(name, ("participant", "visit", *columns), keyed())
+
+    of_person = ("participant", "site", "group", "sex", "affected_side", "drawn_side", *_own(of_people))
     found = [
-        Sheet(
-            "participants",
-            ("participant", "site", "group", "sex", "affected_side", "drawn_side", *_own(of_people)),
-            persons,
+        Sheet("participants", of_person, persons()),
+        by_visit(
+            "visits", ("date", "age_years", "height_m", "mass_kg", "medication", *_own(of_visits)), described
         ),
-        Sheet(
-            "visits",
-            (*first, "date", "age_years", "height_m", "mass_kg", "medication", *_own(of_visits)),
-            described,
+        by_visit(
+            "trials", ("trial", *_OF_TRIAL, "version", "settings", "momentum_estimated", "models"), _trials
         ),
-        Sheet(
-            "trials",
-            (
-                *first,
-                "trial",
-                "task",
-                "condition",
-                "review",
-                "status",
-                "version",
-                "settings",
-                "momentum_estimated",
-                "models",
-            ),
-            ([*key, *row] for _, v, key in visits for row in _trials(v)),
-        ),
-        Sheet(
-            "trial_measures",
-            (*first, "trial", "measure", "value"),
-            ([*key, *row] for _, v, key in visits for row in _measures(v)),
-        ),
-        Sheet(
-            "visit_measures",
-            (*first, "measure", "value"),
-            ([*key, *row] for p, v, key in visits for row in _whole_visit(p, v)),
-        ),
-        Sheet("scale_items", (*first, "scale", "item", "value"), items),
+        by_visit("trial_measures", ("trial", "measure", "value"), _measures),
+        by_visit("visit_measures", ("measure", "value"), _whole_visit),
+        by_visit("scale_items", ("scale", "item", "value"), _items),
     ]
     return [*found, Sheet("dictionary", ("table", "name", "meaning", "unit"), _dictionary(study, found))]
 
@@ -128,7 +97,7 @@ def _own(names: Sequence[str]) -> list[str]:
     return [f"var.{name}" for name in names]
 
 
-def _trials(visit: VisitState) -> _Rows:
+def _trials(_: PersonState, visit: VisitState) -> _Rows:
     found = Run.objects.filter(pk__in=[trial.run for trial in visit.trials]).values_list(
         "pk", "version", "parameters", "details__models"
     )
@@ -137,27 +106,24 @@ def _trials(visit: VisitState) -> _Rows:
         version, parameters, models = runs.get(trial.run, ("", {}, None))
         settings = " ".join(parameters[name] for name in METHOD_FIELDS if name in parameters)
         names = "; ".join(model["name"] for model in (models or {}).values())
-        yield [
-            number,
-            trial.task,
-            trial.condition,
-            trial.review,
-            trial.status,
-            version,
-            settings,
-            int(trial.estimated),
-            names,
-        ]
+        own = (getattr(trial, name) for name in _OF_TRIAL)
+        yield [number, *own, version, settings, int(trial.estimated), names]
 
 
-def _measures(visit: VisitState) -> _Rows:
+def _measures(_: PersonState, visit: VisitState) -> _Rows:
     numbers = {trial.run: number for number, trial in enumerate(visit.trials, 1) if trial.counts}
-    found = Measure.objects.filter(run__in=list(numbers)).values_list("run", "key", "value")
-    yield from sorted([numbers[str(run)], key, value] for run, key, value in found)
+    found = Measure.by_run(numbers)
+    yield from (
+        [number, *row] for run, number in numbers.items() for row in sorted(found.get(run, {}).items())
+    )
 
 
 def _whole_visit(person: PersonState, visit: VisitState) -> _Rows:
-    yield from sorted(pooling.pooled(person, visit, "", "", {"visit", "stance"}).values.items())
+    yield from sorted(pooling.pooled([(person, visit)], {"visit", "stance"})[0].values.items())
+
+
+def _items(_: PersonState, visit: VisitState) -> _Rows:
+    yield from ([scale, item, value] for scale, own in visit.scales.items() for item, value in own.items())
 
 
 def _dictionary(study: Study, tables: Sequence[Sheet]) -> _Rows:

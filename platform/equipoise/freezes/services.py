@@ -6,9 +6,11 @@ from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 
 from equipoise.accounts.models import User
 from equipoise.freezes.models import Freeze, FrozenPerson
+from equipoise.ids import Among, Text
 from equipoise.jobs.models import PENDING
 from equipoise.studies import scope
 from equipoise.studies.models import Participant, Site, Study
@@ -50,14 +52,23 @@ def people_at(
     freeze: str = "",
     tasks: Collection[str] | None = None,
     with_scales: bool = True,
+    only: Collection[str] | None = None,
 ) -> list[PersonState]:
     """Those whom the user may compare, by code: in the freeze with this id, or else today."""
+    rows, column = _rows_at(user, sites, freeze)
+    rows = rows if only is None else rows.filter(Among(column, only))
     if not freeze:
-        return snapshots.take(
-            study,
-            scope.rows(user, Participant.objects.filter(site__in=sites), Right.COMPARE),
-            tasks,
-            with_scales,
-        )
-    frozen = scope.rows(user, FrozenPerson.objects.filter(freeze=UUID(freeze), site__in=sites), Right.COMPARE)
-    return [PersonState.parse(state) for state in frozen.order_by("pk").values_list("state", flat=True)]
+        return snapshots.take(study, rows, tasks, with_scales)
+    return [PersonState.parse(state) for state in rows.order_by("pk").values_list("state", flat=True)]
+
+
+def ids_at(user: User, sites: Iterable[Site], freeze: str = "") -> list[str]:
+    """Of the same people, to read them a few at a time."""
+    rows, column = _rows_at(user, sites, freeze)
+    return list(rows.order_by().values_list(Text(column), flat=True))
+
+
+def _rows_at(user: User, sites: Iterable[Site], freeze: str) -> tuple[QuerySet, str]:
+    """With the column that holds the participant's id."""
+    rows = FrozenPerson.objects.filter(freeze=UUID(freeze)) if freeze else Participant.objects.all()
+    return scope.rows(user, rows.filter(site__in=sites), Right.COMPARE), "participant" if freeze else "pk"

@@ -38,8 +38,13 @@ class NewBatchSerializer(AtSiteSerializer):
 
 
 class BatchFileSerializer(serializers.Serializer):
-    path = serializers.CharField()
-    file = serializers.FileField(allow_empty_file=True)
+    path = serializers.ListField(child=serializers.CharField(), min_length=1)
+    file = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if len(attrs["path"]) != len(attrs["file"]):
+            raise serializers.ValidationError({"path": "Give one path for each file, in the same order."})
+        return {"files": dict(zip(attrs["path"], attrs["file"], strict=True))}
 
 
 class AnswersSerializer(serializers.Serializer):
@@ -154,8 +159,8 @@ class BatchViewSet(ImportViewSet):
     @extend_schema(request={"multipart/form-data": BatchFileSerializer}, responses={204: None})
     @action(detail=True, methods=["post"])
     def files(self, request: Request, pk: str) -> Response:
-        """Send one announced file."""
-        staging.receive_file(self.user, self.get_object(), **validated(BatchFileSerializer, request))
+        """Send announced files, one or several at a time."""
+        staging.receive_files(self.user, self.get_object(), **validated(BatchFileSerializer, request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     @extend_schema(request=None, responses={202: BatchSerializer})

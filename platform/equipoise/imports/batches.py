@@ -10,6 +10,7 @@ from django.db import transaction
 
 from equipoise.accounts.models import User
 from equipoise.audit import trail
+from equipoise.ids import Among, Text
 from equipoise.imports import staging
 from equipoise.imports.manifests import PlannedTrial, plan_batch
 from equipoise.imports.models import Batch, BatchImport
@@ -69,8 +70,9 @@ def progress(user: User, job: BatchImport) -> list[dict[str, Any]]:
     """Each planned trial, with how it has fared. Trials at sites that the user cannot see are left out."""
     sites = set(scope.rows(user, job.batch.site.study.sites.all()).values_list("slug", flat=True))
     ids = [outcome["trial"] for outcome in job.outcomes if outcome["trial"]]
-    runs = scope.rows(user, Trial.objects.filter(pk__in=ids)).values_list("pk", "run__status", "run__message")
-    states = {str(pk): {"status": status, "message": message} for pk, status, message in runs}
+    trials = scope.rows(user, Trial.objects.filter(Among("pk", ids))).order_by()
+    runs = trials.values_list(Text("pk"), "run__status", "run__message")
+    states = {pk: {"status": status, "message": message} for pk, status, message in runs}
     waiting = {
         "trial": None,
         "new": False,
@@ -89,7 +91,9 @@ def _add(job: BatchImport, planned: PlannedTrial, contents: staging.Contents) ->
     refused = {"trial": None, "new": False, "status": "failed"}
     if planned.problem:
         return refused | {"message": planned.problem}
-    people = Participant.objects.filter(site__study=job.batch.site.study_id, site__slug=planned.site)
+    people = Participant.objects.select_related("site__study").filter(
+        site__study=job.batch.site.study_id, site__slug=planned.site
+    )
     try:
         files = [ContentFile(contents.read(path), posixpath.basename(path)) for path in planned.files]
         trial, new = upload_trial(

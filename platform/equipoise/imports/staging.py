@@ -43,7 +43,7 @@ def stage_files(user: User, site: Site, files: Sequence[File], paths: Sequence[s
                     raise ValidationError(
                         {"files": f"Two files are called {path}. Send their folders, or a ZIP file."}
                     )
-                _store(StagedFile(batch=batch, path=path), file, expand=True)
+                _store(StagedFile(batch=batch, path=path), file)
     except BaseException:
         _delete(batch)
         raise
@@ -67,15 +67,17 @@ def announce_files(user: User, site: Site, digests: Mapping[str, str]) -> Batch:
     return batch
 
 
-def receive_file(user: User, batch: Batch, path: str, file: File) -> None:
+def receive_files(user: User, batch: Batch, files: Mapping[str, File]) -> None:
+    """By their announced paths. Those before a refused one are kept."""
     require_draft(user, batch)
-    staged = batch.files.filter(path=path).first()
-    if staged is None:
-        raise ValidationError({"path": "This file was not announced."})
-    if digest_of(file) != staged.sha256:
-        raise ValidationError({"file": "The file does not match its announced SHA-256. Send it again."})
-    if not staged.content:
-        _store(staged, file, expand=False)
+    announced = {staged.path: staged for staged in batch.files.filter(path__in=files)}
+    for path, file in files.items():
+        if not (staged := announced.get(path)):
+            raise ValidationError({"path": f"{path[:255]} was not announced."})
+        if digest_of(file) != staged.sha256:
+            raise ValidationError({"file": f"{path} does not match its announced SHA-256. Send it again."})
+        if not staged.content:
+            staged.content.save("staged", file)
 
 
 def require_draft(user: User, batch: Batch) -> None:
@@ -147,15 +149,15 @@ def _checked(path: str) -> str:
         raise ValidationError({"files": str(error)}) from error
 
 
-def _store(staged: StagedFile, file: File, expand: bool) -> None:
-    if expand and (members := _members(file)):
+def _store(staged: StagedFile, file: File) -> None:
+    if members := _members(file):
         taken = {path for other in staged.batch.files.all() for path in other.members or [other.path]}
         if clash := taken.intersection(members):
             raise ValidationError(
                 {"files": f"Two files are called {min(clash)}. Send the ZIP files as separate batches."}
             )
         staged.members = members
-    elif expand:
+    else:
         staged.sha256 = digest_of(file)
     staged.content.save("staged", file)
 

@@ -15,7 +15,7 @@ from equipoise.review.models import Erasure, TrashItem
 from equipoise.studies import scope
 from equipoise.studies.models import Participant, Study, Visit
 from equipoise.studies.scope import Right
-from equipoise.trials.models import Run, SensorFile, Trial
+from equipoise.trials.models import Run, SensorFile, StridePool, Trial
 from equipoise.trials.runs import refresh_below, refresh_helped
 
 Deletable = Participant | Visit | Trial | Assessment
@@ -87,6 +87,7 @@ def delete_for_good(user: User, item: TrashItem) -> None:
     under = [pk for rows in _with_all_under(row) for pk in rows.values_list("pk", flat=True)]
     erase(participant.study, files_under(row))
     TrashItem.objects.filter(row_id__in=under).delete()
+    StridePool.objects.filter(visit__participant=participant).delete()
     row.delete()
 
 

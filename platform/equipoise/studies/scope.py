@@ -12,12 +12,22 @@ from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Model, QuerySet
+from django.db.models.expressions import RawSQL
 
 from equipoise.accounts.models import User
-from equipoise.studies.models import Membership, Role, Site, Study
+from equipoise.jobs.models import Job
+from equipoise.jobs.queue import enqueue
+from equipoise.studies.models import Role, Site, Study
 
 Row = TypeVar("Row", bound=Model)
+
+# A request asks several times, and the ORM takes longer to build these than the database to answer them.
+_GRANTED_STUDIES = "SELECT m.study_id FROM studies_membership m WHERE m.user_id = %s AND m.role IN ({})"
+_GRANTED_SITES = (
+    "SELECT s.id FROM studies_site s WHERE EXISTS (SELECT 1 FROM studies_membership m WHERE "
+    "m.study_id = s.study_id AND coalesce(m.site_id, s.id) = s.id AND m.user_id = %s AND m.role IN ({}))"
+)
 
 
 class Right(Enum):
@@ -35,11 +45,8 @@ class Right(Enum):
 def rows(user: User, source: type[Row] | QuerySet[Row], right: Right = Right.READ) -> QuerySet[Row]:
     """The rows on which the user holds the right."""
     found = source if isinstance(source, QuerySet) else source._default_manager.all()
-    grants = Membership.objects.filter(user=user, role__in=right.value)
-    granted = Q(study__in=grants.filter(site=None).values("study")) | Q(
-        pk__in=grants.exclude(site=None).values("site")
-    )
-    sites = Site.objects.filter(granted).values("pk")
+    roles, given = ", ".join(["%s"] * len(right.value)), (user.pk, *map(str, right.value))
+    sites, studies = (RawSQL(query.format(roles), given) for query in (_GRANTED_SITES, _GRANTED_STUDIES))
     model: Any = found.model
     if hasattr(model, "owner_path"):
         found = found.filter(**{model.owner_path: user})
@@ -47,7 +54,7 @@ def rows(user: User, source: type[Row] | QuerySet[Row], right: Right = Right.REA
         found = found.filter(**{f"{model.trashed_path}__trashed_with": None})
     if hasattr(model, "site_path"):
         return found.filter(**{f"{model.site_path}__in": sites})
-    found = found.filter(**{f"{model.study_path}__in": grants.values("study")})
+    found = found.filter(**{f"{model.study_path}__in": studies})
     if hasattr(model, "sites_field"):
         return found.exclude(**{f"{model.sites_field}__in": Site.objects.exclude(pk__in=sites)})
     return found
@@ -82,6 +89,15 @@ def sites_to_compare(user: User, study: Study, chosen: Sequence[Site]) -> Sequen
     if not (sites := chosen or list(rows(user, study.sites.all(), Right.COMPARE))):
         raise ValidationError({"sites": "The study has no sites yet."})
     return sites
+
+
+def start_at(user: User, job: Job, sites: Sequence[Site]) -> None:
+    """Store and queue a job that draws on these sites, inside the caller's transaction."""
+    job.full_clean()
+    job.save()
+    getattr(job, job.sites_field).set(sites)  # type: ignore[attr-defined]
+    require(user, job, Right.COMPARE)
+    enqueue(job)
 
 
 def may_create_studies(user: User) -> bool:

@@ -54,14 +54,20 @@ def save_visit(user: User, visit: Visit) -> Visit:
 def open_visit(user: User, participant: Participant, label: str = "", **values: Any) -> Visit:
     """The visit with this label, or the study's first, made if need be and updated with the given values."""
     # The lock makes simultaneous uploads for one participant take turns.
-    if not Participant.objects.select_for_update(no_key=True).filter(pk=participant.pk).exists():
+    people = Participant.objects.select_for_update(no_key=True, of=["self"]).select_related("site__study")
+    if not (held := people.filter(pk=participant.pk).first()):
         raise ValidationError("This participant has been removed meanwhile.")
-    visits = {visit.label: visit for visit in participant.visits.all()}
-    label = spelled_as(label or participant.study.visit_labels[0], list(visits))
-    visit = visits.get(label) or Visit(participant=participant, label=label)
-    for name, value in values.items():
-        if value is not None:
-            setattr(visit, name, value)
+    visits = {visit.label: visit for visit in held.visits.all()}
+    label = spelled_as(label or held.study.visit_labels[0], [*visits, *held.study.visit_labels])
+    given = {name: value for name, value in values.items() if value is not None}
+    if label not in visits:
+        return scope.save(user, Visit(participant=held, label=label, **given), Right.ENTER)
+    visit = visits[label]
+    if all(getattr(visit, name) == value for name, value in given.items()):
+        scope.require(user, held, Right.ENTER)
+        return visit
+    for name, value in given.items():
+        setattr(visit, name, value)
     return save_visit(user, visit)
 
 

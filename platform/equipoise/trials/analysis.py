@@ -6,16 +6,17 @@ from dataclasses import asdict
 from typing import Any
 
 from django.core.files.base import ContentFile
+from django.db import transaction
 
 from equipoise.estimators.estimates import estimate
-from equipoise.trials import series
+from equipoise.trials import series, stride_pools
 from equipoise.trials.gait_series import gait_arrays
-from equipoise.trials.models import MeanCurves, Measure, Run, SiteMap, Task
+from equipoise.trials.models import MeanCurves, Measure, Run, SiteMap, Task, Trial
 from equipoise.trials.reading import Reader
 from equipoise.trials.stance_series import stance_arrays
 from equipoise_analysis import __version__
 from equipoise_analysis.body import checks
-from equipoise_analysis.body.markers import body_markers
+from equipoise_analysis.body.markers import body_markers, recognition_of
 from equipoise_analysis.body.skeleton import Skeleton, build_skeleton
 from equipoise_analysis.errors import DataError, MissingMarkersError, UnmappedError
 from equipoise_analysis.gait import emg
@@ -31,6 +32,7 @@ from equipoise_analysis.stance.settings import StanceEdits
 
 
 def analyse(run: Run) -> Callable[[], None]:
+    run.trial = Trial._base_manager.select_related("visit__participant__site__study").get(pk=run.trial_id)
     analysis = _Analysis(run)
     try:
         arrays = analysis.perform()
@@ -44,12 +46,13 @@ def analyse(run: Run) -> Callable[[], None]:
         # Written only once the claim holds, so that no file outlives a withdrawal.
         run.series.save("series", ContentFile(arrays), save=False)
         run.series_sha256 = hashlib.sha256(arrays).hexdigest()
-        analysis.save_notes()
-        run.save(update_fields=["series", "series_sha256", "estimated"])
-        found = ((key, value) for key, value in analysis.measures.items() if value is not None)
-        Measure.objects.bulk_create(Measure(run=run, key=key, value=value) for key, value in found)
+        analysis.save_notes(series=run.series.name, series_sha256=run.series_sha256, estimated=run.estimated)
+        values = {key: float(value) for key, value in analysis.measures.items() if value is not None}
+        Measure.add(run, values)
         if analysis.curves:
             MeanCurves.objects.create(run=run, curves=analysis.curves)
+        if "gait" in analysis.details.get("analyses", ()):
+            transaction.on_commit(lambda: stride_pools.prepare(run, values), robust=True)
 
     return store
 
@@ -161,7 +164,7 @@ class _Analysis:
         elif isinstance(error, MissingMarkersError) and "labels" in self.details:
             self.signatures.append(SiteMap.MARKERS)
 
-    def save_notes(self) -> None:
+    def save_notes(self, **more: Any) -> None:
         used = {
             signature: found for signature, found in self.reader.maps.items() if signature in self.signatures
         }
@@ -170,6 +173,7 @@ class _Analysis:
             details=self.reader.cleaned(self.details) | {"maps": used},
             warnings=self.reader.cleaned(list(dict.fromkeys(self.warnings))),
             map_signatures=" ".join(dict.fromkeys(self.signatures)),
+            **more,
         )
 
     def _static(self) -> MarkerRecording | None:
@@ -179,7 +183,7 @@ class _Analysis:
 
     def _note_labels(self, markers: MarkerRecording) -> None:
         """Each label with what it was taken for, from which the site's marker map can be edited."""
-        found = body_markers(markers, self.reader.marker_map).recognition
+        found = recognition_of(markers, self.reader.marker_map)
         meanings = {
             label: name.partition(":")[0]
             for name, label in (*found.landmarks.items(), *found.clusters.items())

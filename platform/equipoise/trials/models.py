@@ -1,7 +1,8 @@
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, ClassVar
 
-from django.db import models
+from django.db import connection, models
 
 from equipoise.accounts.models import User
 from equipoise.audit.rows import Audited, Editable, Trashable
@@ -155,12 +156,10 @@ class Run(Job):
     @staticmethod
     def load_measures(runs: Iterable["Run"]) -> None:
         """Lets `measure_values` of all of them do with one query, and without an object for each value."""
-        values: dict[str, dict[str, float]] = {}
+        runs = list(runs)
+        values = Measure.by_run(run.pk for run in runs)
         for run in runs:
-            run._values = values.setdefault(str(run.pk), {})
-        found = Measure.objects.filter(Among("run", values)).values_list(Text("run"), "key", "value")
-        for owner, key, value in found if values else ():
-            values[owner][key] = value
+            run._values = values.get(str(run.pk), {})
 
 
 class Measure(models.Model):
@@ -173,6 +172,37 @@ class Measure(models.Model):
 
     def __str__(self) -> str:
         return f"{self.key} = {self.value}"
+
+    @staticmethod
+    def by_run(runs: Iterable[object], keys: Collection[str] | None = None) -> dict[str, dict[str, float]]:
+        """By the run's id, for those of these runs that have any of the keys."""
+        values: dict[str, dict[str, float]] = defaultdict(dict)
+        found = Measure.objects.filter(Among("run", runs), **({} if keys is None else {"key__in": keys}))
+        for run, key, value in found.values_list(Text("run"), "key", "value"):
+            values[run][key] = value
+        return dict(values)
+
+    @staticmethod
+    def add(run: Run, values: Mapping[str, float]) -> None:
+        """`bulk_create` takes ten times as long for a run's few hundred."""
+        with connection.cursor() as cursor:
+            cursor.executemany(
+                "INSERT INTO trials_measure (run_id, key, value) VALUES (%s, %s, %s)",
+                [(run.pk.hex, key, value) for key, value in values.items()],
+            )
+
+
+class StridePool(models.Model):
+    """What some runs of a visit give when their strides are pooled. It can always be worked out again."""
+
+    digest = models.CharField(max_length=64, primary_key=True)
+    visit = models.ForeignKey(Visit, models.CASCADE, related_name="+")
+    #: The ids of the runs that had strides, and a value for each of `stride_pools.KEYS`, between commas.
+    runs = models.TextField(blank=True)
+    values = models.TextField()
+
+    def __str__(self) -> str:
+        return f"Strides pooled at {self.visit_id}"
 
 
 class MeanCurves(models.Model):

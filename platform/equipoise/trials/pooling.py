@@ -1,64 +1,66 @@
-"""Values that rest on more than one trial: a visit's, and the reference group's curves."""
+"""A visit's values, which rest on more than one trial. Excluded trials never count."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
+from typing import Any
 
-import numpy as np
-
-from equipoise.accounts.models import User
-from equipoise.studies import scope
-from equipoise.studies.models import Group, Participant, Visit
-from equipoise.trials import snapshots
+from equipoise.ids import Among, Text
+from equipoise.studies.models import Participant, Visit
+from equipoise.trials import snapshots, stride_pools
 from equipoise.trials.catalogue import MEASURES, MOMENTUM_KEYS, with_affected
-from equipoise.trials.gait_series import load_strides
-from equipoise.trials.models import MeanCurves, Review, Run, Task, Trial
+from equipoise.trials.models import Measure, Run, Task
 from equipoise.trials.snapshots import PersonState, VisitState
-from equipoise_analysis.arrays import Floats
-from equipoise_analysis.gait.measures import gait_measures
-from equipoise_analysis.gait.strides import StrideTable, pool
+from equipoise_analysis.gait.strides import StrideTable
 from equipoise_analysis.gait.visit import Entries, visit_measures
-from equipoise_analysis.momentum.cycles import stride_measures
 from equipoise_analysis.stance import measures as stance
 
 #: The tasks whose trials bear on the measures of a whole visit.
 VISIT_TASKS = (Task.OBSTACLE, Task.TREADMILL_WALK)
 STRIDE_SOURCES = {"strides", "cohort", "curve"}
-#: A band takes the trials with the lowest ids, which are a random sample that stays the same.
-_MOST_IN_BAND = 150
+_Visits = Sequence[tuple[PersonState, VisitState]]
+#: The run, the lifted leg and the measures.
+_Stance = tuple[str, str, Mapping[str, float]]
 
 
 @dataclass
 class Pooled:
-    values: dict[str, float] = field(default_factory=dict)
-    strides: StrideTable = field(default_factory=StrideTable)
-    #: Those that the values rest on.
-    runs: list[Run] = field(default_factory=list)
+    values: dict[str, float]
+    #: The ids of those that the values rest on.
+    runs: list[str] = field(default_factory=list)
 
 
 def pooled(
-    person: PersonState, visit: VisitState, task: str, condition: str, sources: Collection[str]
-) -> Pooled:
-    """A visit's values from these sources of measures, with all its scores. Excluded trials never count."""
-    found = Pooled(dict(visit.scores))
-    if STRIDE_SOURCES & set(sources):
-        found.runs += [run for run in _runs(visit, [task], condition) if run.has_gait]
-        found.strides = pool([load_strides(run) for run in found.runs])
-        measures = (
-            gait_measures(found.strides) | stride_measures(found.strides) if found.strides.strides else {}
-        )
-        found.values |= {key: value for key, value in measures.items() if value is not None}
+    visits: _Visits,
+    sources: Collection[str],
+    task: str = "",
+    condition: str = "",
+    stride_keys: Collection[str] = stride_pools.KEYS,
+) -> list[Pooled]:
+    """Each visit's values from these sources of measures, with all its scores."""
+    found = [Pooled(dict(visit.scores)) for _, visit in visits]
+    if "strides" in sources:
+        asked = [(visit.id, visit.runs_of([task], condition)) for _, visit in visits]
+        for own, (values, runs) in zip(found, stride_pools.values_of(asked, stride_keys), strict=True):
+            own.values |= values
+            own.runs += runs
     if "visit" in sources:
-        runs = _runs(visit, VISIT_TASKS)
-        crossings = [crossing for run in runs for crossing in run.details.get("crossings", [])]
-        speeds = [run.details["treadmill_speed_m_s"] for run in runs if "treadmill_speed_m_s" in run.details]
-        found.values |= visit_measures(Entries.parse(visit.entries), visit.mass_kg, crossings, speeds)
-        found.runs += runs
+        chosen = [visit.runs_of(VISIT_TASKS) for _, visit in visits]
+        crossings, speeds = (_detail(chosen, name) for name in ("crossings", "treadmill_speed_m_s"))
+        for own, (_, visit), runs in zip(found, visits, chosen, strict=True):
+            own.values |= visit_measures(
+                Entries.parse(visit.entries),
+                visit.mass_kg,
+                [crossing for run in runs for crossing in crossings.get(run, ())],
+                [speeds[run] for run in runs if run in speeds],
+            )
+            own.runs += runs
     if "stance" in sources:
-        runs, legs = _stances(visit, condition)
-        found.values |= stance.visit_measures(legs, person.affected_side)
-        found.runs += [runs[at] for at in stance.best_trials(legs, person.affected_side).values()]
+        for own, (person, _), stances in zip(found, visits, _stances(visits, condition), strict=True):
+            legs = [row[1:] for row in stances]
+            own.values |= stance.visit_measures(legs, person.affected_side)
+            own.runs += [stances[at][0] for at in stance.best_trials(legs, person.affected_side).values()]
     return found
 
 
@@ -70,76 +72,63 @@ def means(trials: Iterable[Mapping[str, float]]) -> dict[str, float]:
     return {key: fmean(found) for key, found in by_key.items()}
 
 
-def visit_values(visit: Visit, task: str, condition: str = "") -> tuple[dict[str, float], StrideTable]:
-    """Every measure that needs no cohort, as a comparison takes it by default, and the pooled strides."""
-    person, state = _state_of(visit)
-    found = pooled(person, state, task, condition, {"strides", "visit", "stance"})
-    averaged = means(
-        {
-            key: value
-            for key, value in run.measure_values().items()
-            if MEASURES[key].source == "trials" and not (run.estimated and key in MOMENTUM_KEYS)
-        }
-        for run in _runs(state, [task], condition, with_measures=True)
+def values_by_visit(participant: Participant, task: str, condition: str = "") -> dict[str, Pooled]:
+    """By the visit's id, every measure that needs no cohort, as a comparison takes it by default."""
+    person = _state_of(participant)
+    found = pooled(
+        [(person, visit) for visit in person.visits], {"strides", "visit", "stance"}, task, condition
     )
-    return with_affected(averaged | found.values, person.side), found.strides
+    trials = [[t for t in visit.trials if t.counts and t.is_of([task], condition)] for visit in person.visits]
+    stored = Measure.by_run(trial.run for own in trials for trial in own)
+    for result, own in zip(found, trials, strict=True):
+        averaged = means(
+            {
+                key: value
+                for key, value in stored.get(trial.run, {}).items()
+                if MEASURES[key].source == "trials" and not (trial.estimated and key in MOMENTUM_KEYS)
+            }
+            for trial in own
+        )
+        result.values = with_affected(averaged | result.values, person.side)
+        result.runs = list(dict.fromkeys([*(t.run for t in own if t.run in stored), *result.runs]))
+    return {visit.id: result for visit, result in zip(person.visits, found, strict=True)}
+
+
+def visit_values(visit: Visit, task: str, condition: str = "") -> dict[str, float]:
+    return values_by_visit(visit.participant, task, condition)[str(visit.pk)].values
+
+
+def strides_by_visit(participant: Participant, task: str, condition: str = "") -> dict[str, StrideTable]:
+    """By the visit's label."""
+    return {
+        visit.label: stride_pools.strides_of(visit.runs_of([task], condition))[0]
+        for visit in _state_of(participant).visits
+    }
 
 
 def best_stances(visit: Visit) -> dict[str, Run]:
     """For the left, the right, the most affected ("") and the least affected side."""
-    person, state = _state_of(visit)
-    runs, legs = _stances(state)
-    return {side: runs[at] for side, at in stance.best_trials(legs, person.affected_side).items()}
+    person = _state_of(visit.participant)
+    (stances,) = _stances([(person, own) for own in person.visits if own.id == str(visit.pk)])
+    best = stance.best_trials([row[1:] for row in stances], person.affected_side)
+    runs = {str(run.pk): run for run in Run.objects.filter(Among("pk", (row[0] for row in stances)))}
+    return {side: runs[stances[at][0]] for side, at in best.items()}
 
 
-def _state_of(visit: Visit) -> tuple[PersonState, VisitState]:
-    (person,) = snapshots.take(visit.study, Participant.objects.filter(pk=visit.participant_id))
-    return person, next(own for own in person.visits if own.id == str(visit.pk))
+def _state_of(participant: Participant) -> PersonState:
+    return snapshots.take(participant.study, Participant.objects.filter(pk=participant.pk))[0]
 
 
-def _runs(
-    visit: VisitState, tasks: Collection[str], condition: str = "", with_measures: bool = False
-) -> list[Run]:
-    ids = [trial.run for trial in visit.trials if trial.counts and trial.is_of(tasks, condition)]
-    runs = list(Run.objects.filter(pk__in=ids).order_by())
-    Run.load_measures(runs if with_measures else ())
-    return sorted(runs, key=lambda run: ids.index(str(run.pk)))
+def _detail(runs: Iterable[Iterable[str]], name: str) -> dict[str, Any]:
+    """By run, for those that have it."""
+    found = Run.objects.filter(Among("pk", (run for own in runs for run in own))).order_by()
+    return {
+        run: value for run, value in found.values_list(Text("pk"), f"details__{name}") if value is not None
+    }
 
 
-def _stances(visit: VisitState, condition: str = "") -> tuple[list[Run], list[tuple[str, dict[str, float]]]]:
-    """The runs, and each one's lifted leg and measures."""
-    runs = [
-        run for run in _runs(visit, [Task.ONE_LEG_STANCE], condition, True) if "lifted_leg" in run.details
-    ]
-    return runs, [(run.details["lifted_leg"], run.measure_values()) for run in runs]
-
-
-@dataclass(frozen=True)
-class Reference:
-    group: Group | None
-    #: For each curve, one row for each person.
-    curves: dict[str, Floats]
-
-
-def reference_curves(user: User, trial: Trial) -> Reference:
-    """The reference group's people whom the user may see, in this task and condition, but for this person."""
-    group = trial.study.groups.filter(is_reference=True).first()
-    alike = Trial.objects.filter(
-        visit__participant__group=group, task=trial.task, condition__iexact=trial.condition
-    ).exclude(review=Review.EXCLUDED)
-    trials = (
-        scope.rows(user, alike.exclude(visit__participant=trial.visit.participant_id))
-        if group
-        else alike.none()
-    )
-    stored = MeanCurves.objects.filter(
-        run__in=list(trials.order_by("pk").values_list("run", flat=True)[:_MOST_IN_BAND])
-    )
-    found: dict[str, dict[object, list[list[float]]]] = defaultdict(lambda: defaultdict(list))
-    for person, curves in stored.values_list("run__trial__visit__participant", "curves"):
-        for name, curve in curves.items():
-            found[name][person].append(curve)
-    return Reference(
-        group,
-        {name: np.array([np.mean(own, axis=0) for own in people.values()]) for name, people in found.items()},
-    )
+def _stances(visits: _Visits, condition: str = "") -> list[list[_Stance]]:
+    chosen = [visit.runs_of([Task.ONE_LEG_STANCE], condition) for _, visit in visits]
+    legs = _detail(chosen, "lifted_leg")
+    measures = Measure.by_run(legs)
+    return [[(run, legs[run], measures[run]) for run in runs if run in measures] for runs in chosen]

@@ -94,4 +94,4 @@ class VisitViewSet(studies.VisitViewSet):
     @action(detail=True)
     def measures(self, request: Request, pk: str) -> Response:
         """The visit's measures for one task, with its strides pooled, as a comparison takes them."""
-        return Response(pooling.visit_values(self.get_object(), **_options(PoolOptions, request))[0])
+        return Response(pooling.visit_values(self.get_object(), **_options(PoolOptions, request)))

@@ -1,6 +1,7 @@
-"""A run's time series, as one compressed NumPy archive. Nothing in it is pickled."""
+"""A run's time series, as one NumPy archive. Nothing in it is pickled."""
 
 import io
+import zipfile
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -85,9 +86,20 @@ def pack(
             "centre_of_mass_m": momentum.centre_of_mass_m,
             **{f"momentum_{part}": values for part, values in momentum.per_kg_m2_s.items()},
         }
-    archive = io.BytesIO()
-    np.savez_compressed(archive, **arrays, **more)
-    return archive.getvalue()
+    return _archived(arrays | more)
+
+
+def _archived(arrays: dict[str, Any]) -> bytes:
+    """As `np.savez_compressed`, but measurements stay as they are: they hardly shrink, and slowly."""
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, given in arrays.items():
+            values, member = np.asarray(given), zipfile.ZipInfo(f"{name}.npy")
+            if values.dtype.kind != "f" or np.isnan(values).sum() > values.size / 4:
+                member.compress_type = zipfile.ZIP_DEFLATED
+            with archive.open(member, "w", force_zip64=True) as stream:
+                np.lib.format.write_array(stream, values, allow_pickle=False)
+    return output.getvalue()
 
 
 def load_traces(run: Run) -> list[Trace]:

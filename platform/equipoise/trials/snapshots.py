@@ -53,6 +53,10 @@ class VisitState:
     #: In the order of their upload.
     trials: list[TrialState]
 
+    def runs_of(self, tasks: Collection[str], condition: str = "") -> list[str]:
+        """Those that count."""
+        return [trial.run for trial in self.trials if trial.counts and trial.is_of(tasks, condition)]
+
 
 @dataclass(frozen=True)
 class PersonState:

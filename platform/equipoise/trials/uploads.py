@@ -16,7 +16,7 @@ from equipoise.studies.models import Participant
 from equipoise.studies.scope import Right
 from equipoise.studies.services import open_visit, spelled_as
 from equipoise.trials.models import SensorFile, Trial
-from equipoise.trials.runs import refresh_below, refresh_helped
+from equipoise.trials.runs import refresh_below, refresh_helped, start_run
 from equipoise_analysis import limits
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.gait.settings import Edits
@@ -66,14 +66,13 @@ def upload_trial(
                 user, Trial(visit=opened, name=originals[0].name, uploaded_by=user, **identity), Right.ENTER
             )
             trial.files.add(*originals, bulk=False)
+            start_run(trial)
             refresh_helped(trial)
-            refresh_below(trial)
             # A commit whose answer is lost may still have happened.
             kept = True
     finally:
         for original in () if kept else originals:
             original.content.delete(save=False)
-    trial.refresh_from_db()
     return trial, True
 
 
