@@ -3,6 +3,7 @@
 import hashlib
 import re
 from dataclasses import dataclass
+from functools import cache
 
 from equipoise_analysis.errors import UnreadableFileError
 from equipoise_analysis.readers.columns import classify
@@ -46,8 +47,8 @@ class Header:
 
 def read_header(sheet: Sheet) -> Header:
     head = sheet.filled(0, min(len(sheet.lines), _MOST_HEADER_ROWS))
-    numeric = [_is_data(sheet.cells(row)) for row in head]
-    start = next((i for i in range(len(head)) if all(numeric[i : i + 3])), None)
+    numeric = cache(lambda row: _is_data(sheet.cells(row)))
+    start = next((i for i in range(len(head)) if all(map(numeric, head[i : i + 3]))), None)
     if start is None:
         raise UnreadableFileError(
             "The file is not a recording that Equipoise reads: it holds no table of numbers. "

@@ -76,10 +76,10 @@ def _participant(path: PurePosixPath, codes: dict[str, str]) -> str:
             " ".join(words[start : start + size]) for size in range(6, 0, -1) for start in range(len(words))
         )
         # A bare number is a code only as a folder or at the start of a name; further on it counts trials.
-        if found := next(
-            (run for run in runs if run in codes and (not run.isdigit() or run == words[0])), None
-        ):
-            return codes[found]
+        for run in (run for run in runs if run in codes and (not run.isdigit() or run == words[0])):
+            # "AB01" is somebody else than "AB".
+            if run[-1].isdigit() or not re.search(rf"(?i){re.escape(codes[run])}\d", part):
+                return codes[run]
     folders = [
         part
         for part in path.parts[:-1]

@@ -1,6 +1,7 @@
 """The `equipoise` command. Django is loaded only for the commands that need a database."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -67,6 +68,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _manage(command: str, arguments: list[str]) -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "equipoise.settings")
+    # Django's start and a cohort are each a million small objects, which the collector would walk often.
+    gc.set_threshold(50_000)
     import django
     from django.core.management import execute_from_command_line, get_commands
     from django.db import OperationalError, ProgrammingError

@@ -1,9 +1,10 @@
 """The demo's simulated participants and their recordings. Each site has a lab of its own kind."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from django.core.files.base import ContentFile
+from django.db import transaction
 
 from equipoise.accounts.models import User
 from equipoise.assessments.models import Assessment
@@ -30,10 +31,14 @@ _LABS = {
 }
 _TRIP_GROUPS = ("control", "stroke", "faller")
 _PEOPLE_PER_GROUP, _WALKS, _WALK_S, _OBSTACLES = 3, 2, 4.5, 5
+#: The task, the ending and the content.
+_File = tuple[Task, str, bytes]
 
 
 def enrol(coordinator: User, site: Site, groups: Sequence[Group]) -> None:
+    """Each person is stored whole, so that analyses start at once and an interrupted demo can go on."""
     rng = np.random.default_rng(list(site.slug.encode()))
+    present = set(Participant._base_manager.filter(site=site).values_list("code", flat=True))
     for number, group in enumerate([*groups] * _PEOPLE_PER_GROUP, 1):
         person = draw_person(group.name, rng)
         code, sex = f"{site.slug[0].upper()}{number:02}", person.walker.physique.sex
@@ -41,16 +46,19 @@ def enrol(coordinator: User, site: Site, groups: Sequence[Group]) -> None:
             site=site, code=code, group=group, sex=sex, affected_side=person.affected_side or ""
         )
         participant.drawn_side = str(rng.choice(SIDES))
-        save_participant(coordinator, participant)
-        _record(coordinator, participant, person, rng)
-        if number == 1:
-            _wear_sensors(coordinator, participant, person)
+        files, holds = _record(person, group.name, _LABS[site.slug], rng)
+        strengths, scores = _strengths(person, rng), balance.draw_scores(group.name, holds, rng)
+        if code not in present:
+            with transaction.atomic():
+                _store(coordinator, participant, person, files, strengths, scores)
+                if number == 1:
+                    _wear_sensors(coordinator, participant, person)
 
 
 def _record(
-    coordinator: User, participant: Participant, person: SimulatedPerson, rng: np.random.Generator
-) -> None:
-    lab, physique, group = _LABS[participant.site.slug], person.walker.physique, str(participant.group)
+    person: SimulatedPerson, group: str, lab: Lab, rng: np.random.Generator
+) -> tuple[list[_File], dict[str, float]]:
+    """With each leg's hold in the one-leg stance."""
     recordings = [(Task.STATIC, record_static(person.walker, lab))] if lab.clusters else []
     for _ in range(_WALKS if group in _TRIP_GROUPS else 1):
         walk = record_walk(another_trial(person.walker, rng), _WALK_S, lab, seed=int(rng.integers(2**31)))
@@ -62,18 +70,30 @@ def _record(
     files = [(task, "trc", write_trc(recording, "simulated")) for task, recording in recordings]
     holds = balance.draw_holds(group, person.affected_side, rng) if group in balance.GROUPS else {}
     files += [(Task.ONE_LEG_STANCE, "csv", balance.stance_file(group, *hold, rng)) for hold in holds.items()]
+    return files, holds
+
+
+def _store(
+    coordinator: User,
+    participant: Participant,
+    person: SimulatedPerson,
+    files: Sequence[_File],
+    strengths: Mapping[str, int],
+    scores: Mapping[str, dict[str, float]],
+) -> None:
+    physique = person.walker.physique
     visit = open_visit(
         coordinator,
-        participant,
+        save_participant(coordinator, participant),
         height_m=physique.height_m,
         mass_kg=physique.mass_kg,
         age_years=person.age_years,
-        entries={"strength_n": _strengths(person, rng)},
+        entries={"strength_n": strengths},
     )
     for number, (task, kind, content) in enumerate(files, 1):
         name = f"simulated_{participant.code}_{number:02}_{task}.{kind}"
         upload_trial(coordinator, participant, task, [ContentFile(content, name)])
-    for scale, values in balance.draw_scores(group, holds, rng).items():
+    for scale, values in scores.items():
         save_assessment(coordinator, Assessment(visit=visit, scale=scale, values=values))
 
 

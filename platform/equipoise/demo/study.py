@@ -40,29 +40,34 @@ class NameTakenError(Exception):
 def load() -> str:
     """Load the demo unless it is there, and give its users' password."""
     password = kept_secret(settings.EQUIPOISE_HOME / "demo-password", 16)
-    if Study.objects.filter(slug=SLUG, simulated=True).exists():
-        return password
+    study = Study.objects.filter(slug=SLUG, simulated=True).first() or _set_up(password)
+    if not study.comparisons.exists():
+        from equipoise.demo.people import enrol  # Keeps SciPy out of a server that has nothing to load.
+
+        groups = list(study.groups.filter(name__in=GROUPS).order_by("created_at"))
+        for member in study.memberships.filter(user__username__in=USERS).order_by("created_at"):
+            if member.site:
+                enrol(member.user, member.site, groups)
+    return password
+
+
+@transaction.atomic
+def _set_up(password: str) -> Study:
     if Study.objects.filter(slug=SLUG).exists() or User.objects.filter(username__in=USERS).exists():
         raise NameTakenError(
             "This installation already has a study or users with the demo's names. "
             "Run the demo with another EQUIPOISE_HOME and no DATABASE_URL."
         )
-    from equipoise.demo.people import enrol  # Keeps SciPy out of a server that has nothing to load.
-
-    with transaction.atomic():
-        protocol = {"baseline": {"trials": {"walk": 1}, "scales": ["mini_best", "fga", "abc"]}}
-        study = Study.objects.create(
-            slug=SLUG, name="Demo study (simulated)", simulated=True, protocol=protocol
-        )
-        sites = {slug: Site.objects.create(study=study, slug=slug, name=slug.capitalize()) for slug in SITES}
-        groups = [Group.objects.create(study=study, name=name) for name in GROUPS]
-        hashed = make_password(password)
-        for username, (role, slug) in USERS.items():
-            user = User.objects.create(username=username, password=hashed)
-            Membership.objects.create(study=study, user=user, role=role, site=sites[slug] if slug else None)
-            if slug:
-                enrol(user, sites[slug], groups)
-    return password
+    protocol = {"baseline": {"trials": {"walk": 1}, "scales": ["mini_best", "fga", "abc"]}}
+    study = Study.objects.create(slug=SLUG, name="Demo study (simulated)", simulated=True, protocol=protocol)
+    sites = {slug: Site.objects.create(study=study, slug=slug, name=slug.capitalize()) for slug in SITES}
+    for name in GROUPS:
+        Group.objects.create(study=study, name=name)
+    hashed = make_password(password)
+    for username, (role, slug) in USERS.items():
+        user = User.objects.create(username=username, password=hashed)
+        Membership.objects.create(study=study, user=user, role=role, site=sites[slug] if slug else None)
+    return study
 
 
 def finish() -> bool:

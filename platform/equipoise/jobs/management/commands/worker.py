@@ -22,8 +22,6 @@ class Command(BaseCommand):
         for module in ("equipoise.trials.analysis", "equipoise.comparisons.analysis", "h5py"):
             import_module(module)
         gc.freeze()
-        # A cohort is a million small objects, which the collector would walk again and again.
-        gc.set_threshold(50_000)
         os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
         solitary = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         own = [f"--concurrency={options['processes'] or (1 if options['training'] else os.cpu_count())}"]
