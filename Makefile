@@ -2,7 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: demo install test lint validate model fuzz benchmark
+# Tests and benchmarks start hundreds of processes, which would each compile their imports again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo install test pytest lint validate model fuzz outages benchmark
 
 demo: install
 	$(BIN)/equipoise serve --demo $(if $(PORT),--port $(PORT))
@@ -11,7 +14,9 @@ install: .venv/installed
 
 PYTEST = $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-test: lint
+test: lint pytest
+
+pytest: .venv/installed-dev
 	$(PYTEST)
 	EQUIPOISE_TEST_ON=postgresql $(PYTEST) tests/platform
 
@@ -32,6 +37,10 @@ model: .venv/installed-dev
 # Schemathesis, with more requests than `make test` sends.
 fuzz: .venv/installed-dev
 	EQUIPOISE_FUZZ_EXAMPLES=50 $(BIN)/pytest tests/faults/test_schema.py
+
+# Kills each service under 200 uploads, where `make test` sends 60.
+outages: .venv/installed-dev
+	EQUIPOISE_OUTAGE_UPLOADS=200 $(BIN)/pytest tests/faults/test_outages.py
 
 benchmark: .venv/installed-dev
 	$(PIP) opensim

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import sysconfig
 import tomllib
+import zipfile
 
 import pytest
 import requests
@@ -19,22 +20,22 @@ PIP = [sys.executable, "-m", "pip", "--quiet"]
 ALONE = ["--no-deps", "--no-build-isolation", "--no-index"]
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_serves_the_demo_outside_the_checkout(tmp_path, source):
-    if source == "git" and not (REPOSITORY / ".git").exists():
-        pytest.skip("This is not a git checkout")
-    origin = REPOSITORY if source == "wheel" else f"git+file://{REPOSITORY}"
-    subprocess.run([*PIP, "wheel", *ALONE, "--wheel-dir", tmp_path, origin], check=True)
-    venv = tmp_path / "venv"
+def installed(folder, origin):
+    subprocess.run([*PIP, "wheel", *ALONE, "--wheel-dir", folder, origin], check=True)
+    venv = folder / "venv"
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", venv], check=True)
     subprocess.run(
-        [*PIP, "--python", venv / "bin/python", "install", *ALONE, *tmp_path.glob("*.whl")], check=True
+        [*PIP, "--python", venv / "bin/python", "install", *ALONE, *folder.glob("*.whl")], check=True
     )
     # Borrows this environment's dependencies, but not its editable link to the checkout.
     (next(venv.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return Installation(folder / "home", command=str(venv / "bin/equipoise"))
 
-    with Installation(tmp_path / "home", command=str(venv / "bin/equipoise")).serving("--demo") as demo:
-        assert str(venv) in demo.run("shell", "-v0", "-c", "import equipoise; print(equipoise.__file__)")
+
+def test_a_copy_installed_from_git_serves_the_demo_outside_the_checkout(tmp_path):
+    origin = f"git+file://{REPOSITORY}" if (REPOSITORY / ".git").exists() else REPOSITORY
+    with installed(tmp_path, origin).serving("--demo") as demo:
+        assert str(tmp_path) in demo.run("shell", "-v0", "-c", "import equipoise; print(equipoise.__file__)")
         api = demo.api("investigator")
         assert {trial["status"] for trial in api.get("trials/?page_size=1000")["results"]} == {"done"}
         assert api.get("studies/")["results"][0]["sites"] == ["east", "north", "west"]
@@ -43,12 +44,23 @@ def test_an_installed_copy_serves_the_demo_outside_the_checkout(tmp_path, source
         assert "Simulated data" in requests.get(demo.url, timeout=60).text
         for script in ("equipoise/plots.js", "plotly/plotly.min.js", "django_htmx/htmx-2.min.js"):
             assert requests.get(f"{demo.url}/static/{script}", timeout=60).ok
-        if source == "wheel":
-            run_the_docs_examples(demo)
+        run_the_docs_examples(demo)
     printed = demo.log.read_text()
     assert all(
         text in printed for text in (demo.url, "coordinator-north", (demo.home / "demo-password").read_text())
     )
+
+
+def test_a_wheel_holds_every_file_of_the_packages(tmp_path):
+    subprocess.run([*PIP, "wheel", *ALONE, "--wheel-dir", tmp_path, REPOSITORY], check=True)
+    wanted = {
+        str(path.relative_to(REPOSITORY / root))
+        for root in ("analysis", "platform", "frontend")
+        for path in (REPOSITORY / root).glob("equipoise*/**/*.*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+    assert len(wanted) > 500
+    assert wanted <= set(zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist())
 
 
 def run_the_docs_examples(demo):

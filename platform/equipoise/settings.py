@@ -95,7 +95,11 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "equipoise_frontend.context.navigation",
             ],
-            "builtins": ["django.templatetags.static", "equipoise_frontend.formatting"],
+            "builtins": [
+                "django.templatetags.static",
+                "equipoise_frontend.formatting",
+                "equipoise_frontend.definitions",
+            ],
         },
     }
 ]

@@ -6,6 +6,22 @@ from tests.support.recordings import stance_file, walk_file
 
 GROUPS, SITES, TRIALS_A_VISIT, WALKS_A_VISIT = ("control", "parkinson", "stroke"), 20, 5, 3
 PASSWORD = "a long password"
+#: What the workers would have pooled for each visit, as a real pool's values with noise.
+FILL_POOLS = """
+import random
+from equipoise.trials import snapshots, stride_pools
+from equipoise.trials.pooling import pooled
+study = Study.objects.get()
+visits = [(p, v) for p in snapshots.take(study, Participant.objects.all()) for v in p.visits]
+real = pooled(visits[:1], {"strides"}, "walk")[0].values
+noisy = [{key: value * random.uniform(0.8, 1.2) for key, value in real.items()} for _ in range(997)]
+rows = (
+    stride_pools.row_of(visit.id, runs, runs, noisy[at % len(noisy)])
+    for at, (_, visit) in enumerate(visits)
+    for runs in [visit.runs_of(["walk"])]
+)
+StridePool.objects.bulk_create(rows, 500, ignore_conflicts=True)
+"""
 
 
 def _id(kind, number):
@@ -27,6 +43,7 @@ def build(installation, people):
     assert {api.finished(f"trials/{pk}/")["status"] for pk in trials} == {"done"}
     with psycopg.connect(installation.environment["DATABASE_URL"], autocommit=True) as database:
         _copy_all(database, people, first, groups, sites, trials)
+        installation.run("shell", "-v0", "-c", FILL_POOLS)
         database.execute("VACUUM ANALYZE")
     return api
 

@@ -14,6 +14,7 @@ from tests.support.live import Installation, postgresql_database
 
 SIZES, REQUESTS, USERS = (1000, 10_000), 20, 20
 MEASURES = [f"momentum_range_{plane}" for plane in ("frontal", "sagittal", "transverse")]
+GAIT = ["speed_m_s_affected", "mfc_m_affected", "knee_swing_peak_deg_affected"]
 COUNT_QUERIES = """
 import json
 from django.db import connection
@@ -26,6 +27,17 @@ for path in {}:
         assert client.get(path).status_code == 200, path
     counts.append(len(queries))
 print(json.dumps(counts))
+"""
+EXPORT = """
+import resource, time
+from equipoise.jobs.runner import perform
+export = Export(study=Study.objects.get(), layout="csv", created_by=User.objects.get(), background=True)
+export.save()
+export.sites.set(Site.objects.all())
+start = time.perf_counter()
+perform(Export, export.pk)
+assert Export.objects.get().status == "done"
+print(round(time.perf_counter() - start), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
 """
 
 
@@ -57,9 +69,9 @@ def times_ms(installation, cookies, paths):
     return found
 
 
-def manova_s(api):
+def manova_s(api, measures):
     start = time.perf_counter()
-    asked = api.post("comparisons/", study="walk", test="manova", measures=MEASURES)
+    asked = api.post("comparisons/", study="walk", test="manova", measures=measures)
     while api.rows("comparisons/")[-1]["status"] in ("queued", "running"):
         time.sleep(0.05)
     taken_s = time.perf_counter() - start
@@ -79,7 +91,15 @@ def measure(installation, api):
         crowd = list(users.map(lambda _: times_ms(installation, cookies, paths), range(USERS)))
     found[f"All of those, by {USERS} users with no pause"] = f"{np.percentile(crowd, 95):.0f} ms; no error"
     found["The web process's peak memory"] = f"{installation.peak_memory_mb()} MB"
-    found["MANOVA of everyone's momentum"] = f"{np.median([manova_s(api) for _ in range(3)]):.1f} s"
+    for name, measures in (("momentum", MEASURES), ("gait", GAIT)):
+        taken_s = np.median([manova_s(api, measures) for _ in range(3)])
+        found[f"MANOVA of everyone's {name}"] = f"{taken_s:.1f} s"
+    result = f"/comparisons/{api.rows('comparisons/')[0]['id']}/"
+    for name, path in (("That MANOVA's page", result), ("The cohort page", "/studies/walk/cohort/")):
+        found[name] = f"{np.median(times_ms(installation, cookies, [path] * 3)) / 1e3:.1f} s"
+    found["The web process's peak memory after those"] = f"{installation.peak_memory_mb()} MB"
+    taken_s, memory_mb = installation.run("shell", "-v0", "-c", EXPORT).split()
+    found["An export of all tables, and its process's peak memory"] = f"{taken_s} s; {memory_mb} MB"
     return found
 
 

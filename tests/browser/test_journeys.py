@@ -1,4 +1,5 @@
 import re
+from contextlib import ExitStack
 
 from playwright.sync_api import expect
 
@@ -7,7 +8,7 @@ from tests.support.live import Installation
 from tests.support.recordings import stance_file, walk_file
 from tests.support.sensor_files import cryptic_table
 
-PASSWORD = "a long password"
+PASSWORD, SCALES = "a long password", ["mini_best", "fga", "abc"]
 
 
 def test_from_login_to_upload_to_plot_to_manova(tmp_path, visit):
@@ -191,13 +192,16 @@ def test_from_an_empty_installation_to_a_status_that_changes_without_a_reload(tm
 
 
 def test_from_a_dropped_batch_through_a_map_and_a_table_import(tmp_path, visit):
-    with Installation(tmp_path).serving("--demo") as demo, visit(demo) as page:
-        log_in(page, "coordinator-east", (tmp_path / "demo-password").read_text())
+    with Installation(tmp_path).serving() as site, ExitStack() as stack:
+        api, _ = site.new_study(PASSWORD)
+        api.post("studies/walk/protocol/", baseline={"trials": {}, "scales": SCALES})
+        page = stack.enter_context(visit(site))
+        log_in(page, "admin", PASSWORD)
         follow(page, "Import")
-        drop(page, "E01_turn.trc", walk_file())
+        drop(page, "N01_turn.trc", walk_file())
         drop(page, "feet.csv", cryptic_table())
         press(page, "Preview batch")
-        expect(page.get_by_label("E01_turn.trc: task")).to_have_value("turn")
+        expect(page.get_by_label("N01_turn.trc: task")).to_have_value("turn")
         page.get_by_label("feet.csv: participant").fill("E50")
         press(page, "Import")
         expect(page.get_by_text("1 failed")).to_be_visible()
@@ -261,4 +265,4 @@ def check_scales_and_stance(page):
     press(page, "Save and analyse")
     expect(page.get_by_label("Stop (s), moved")).to_be_visible()
     expect(page.locator("tr", has_text="Balance duration")).to_contain_text(re.compile(r"3\.[1-4]"))
-    expect(page.get_by_text("edited by coordinator-east")).to_be_visible()
+    expect(page.get_by_text("edited by admin")).to_be_visible()

@@ -17,7 +17,8 @@ from tests.support.live import Api, Installation, eventually
 from tests.support.own_services import own_postgresql, own_redis
 from tests.support.recordings import walk_file
 
-COUNT, IMPATIENT = 200, {"EQUIPOISE_JOB_PATIENCE_S": "4"}
+COUNT = int(os.environ.get("EQUIPOISE_OUTAGE_UPLOADS", "60"))
+IMPATIENT = {"EQUIPOISE_JOB_PATIENCE_S": "4"}
 
 
 class Uploads:
@@ -85,7 +86,7 @@ def installation(tmp_path):
     kill(installation.descendants())
 
 
-def test_200_uploads_outlast_the_death_of_each_part_of_the_embedded_default(installation):
+def test_uploads_outlast_the_death_of_each_part_of_the_embedded_default(installation):
     def workers():
         return set(installation.descendants()) - {installation.process.pid}
 
@@ -104,7 +105,7 @@ def test_200_uploads_outlast_the_death_of_each_part_of_the_embedded_default(inst
     uploads.check()
 
 
-def test_200_uploads_outlast_the_death_of_each_service_of_the_compose_file(installation):
+def test_uploads_outlast_the_death_of_each_service_of_the_compose_file(installation):
     def workers():
         return set(installation.descendants()) - {installation.process.pid}
 

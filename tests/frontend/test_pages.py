@@ -158,3 +158,22 @@ def test_thinning_keeps_peaks_and_gaps():
 
 def test_significant_figures():
     assert [figures(value) for value in (0.012345, -1234.5, 0, None)] == ["0.0123", "−1234", "0.00", "–"]
+
+
+def test_a_comparisons_numbers_lead_to_their_definitions_and_their_runs(world):
+    person = enrol(world, 2)[0]
+    made = start_comparison(
+        world.manager, world.study, "manova", measures=["speed_m_s_affected", "mfc_m_left"]
+    )
+    work()
+    browser = browser_for(world.manager)
+    pages = crawl(browser)
+    anchors = set(re.findall(r'href="/measures/#([^"]+)"', "".join(pages.values())))
+    assert {"speed_m_s", "stride_time_s", "statistic-pillais-trace", "statistic-p-value"} <= anchors
+    assert anchors <= set(re.findall(r'id="([^"]+)"', pages["/measures/"]))
+    made.refresh_from_db()
+    row = re.search(rf">{person.code}<.*?</tr>", pages[f"/comparisons/{made.pk}/participants/"], re.DOTALL)[0]
+    run = person.visits.get().trials.get().run
+    assert f"/runs/{run.pk}/" in row
+    assert figures(run.measure_values()["mfc_m_left"]) in row
+    assert "/measures/" not in browser.get(f"/comparisons/{made.pk}/report/").getvalue().decode()

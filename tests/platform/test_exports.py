@@ -118,3 +118,14 @@ def test_the_bids_export_passes_the_validator_and_what_that_misses(world, person
     sessions = next((tmp_path / f"sub-{pseudonym(person.pk)}").glob("*_sessions.tsv")).read_text()
     assert sessions.splitlines()[2].split("\t")[-1] == "21"
     assert len(list((tmp_path / "derivatives").rglob("*_momentum.tsv"))) == 4
+
+
+def test_an_export_is_the_same_however_many_people_are_read_at_a_time(world, person, monkeypatch):
+    def tables():
+        with zipfile.ZipFile(exported(world.manager, "csv")) as archive:
+            return {name: archive.read(name) for name in archive.namelist()}
+
+    whole = tables()
+    monkeypatch.setattr("equipoise.exports.writing._PEOPLE_AT_ONCE", 1)
+    assert tables() == whole
+    assert whole["participants.csv"].count(b"\n") == 4

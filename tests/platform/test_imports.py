@@ -12,6 +12,7 @@ from equipoise.jobs.queue import housekeeping
 from equipoise.studies.models import Participant, Visit
 from equipoise.trials.models import Run, Trial
 from equipoise_analysis.readers.trc import write_trc
+from equipoise_analysis.tables.file_names import propose_trials
 from tests.support import reference
 from tests.support.fixtures import api_for, upload, work
 from tests.support.recordings import CLUSTERS, renamed, static_file, walk, walk_file
@@ -129,6 +130,15 @@ def test_announced_files_resume_and_are_checked(api):
         )
     assert "not arrived" in api.post(f"{route}confirm/").content.decode()
     assert api.post("/api/v1/batches/", body, format="json").data["preview"]["missing"] == ["N01_b.trc"]
+    for paths, status in ((["N01_a.trc"], 400), (list(files), 204)):
+        sent = [SimpleUploadedFile("f", content) for content in files.values()]
+        assert api.post(f"{route}files/", {"path": paths, "file": sent}).status_code == status
+    assert api.post(f"{route}confirm/").status_code == 202
+
+
+def test_a_known_code_does_not_claim_the_files_of_a_longer_one():
+    proposed = propose_trials(["B001_walk.trc", "B_walk2.trc"], ["B"])
+    assert [trial.participant for trial in proposed] == ["B001", "B"]
 
 
 def test_a_forgotten_batch_is_deleted_with_its_files(api, django_capture_on_commit_callbacks):

@@ -1,9 +1,11 @@
 """One measure by group, with every participant as a point that leads to their trial."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import count
 from textwrap import wrap
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from django.urls import reverse
@@ -14,6 +16,7 @@ from equipoise_frontend.figures.style import INK, Figure, axis, group_colour, la
 
 #: Multiples of the golden ratio spread points evenly, and the same way each time.
 _GOLDEN = 0.618034
+_ANY_ID = str(UUID(int=0))
 
 
 def group_colours(study: Study, rows: Sequence[dict[str, Any]]) -> dict[str, int]:
@@ -30,11 +33,14 @@ def group_colours(study: Study, rows: Sequence[dict[str, Any]]) -> dict[str, int
 
 def link_to(row: Mapping[str, Any]) -> str:
     """The first trial behind a row, or else the participant."""
-    return (
-        reverse("trial", args=row["trials"][:1])
-        if row["trials"]
-        else reverse("participant", args=[row["participant"]])
-    )
+    route, pk = ("trial", row["trials"][0]) if row["trials"] else ("participant", row["participant"])
+    return _address(route).replace(_ANY_ID, pk)
+
+
+@cache
+def _address(route: str) -> str:
+    """Reversing a route for each of a large cohort's points would take a second."""
+    return reverse(route, args=[_ANY_ID])
 
 
 def titled(measure: MeasureDefinition, width: int = 48) -> str:

@@ -17,3 +17,12 @@ def offer(
     else:
         labels = [(label, label) for label in dict.fromkeys(options) if label]
         field.choices = ([("", blank)] if blank else []) + labels
+
+
+def select(
+    label: str, choices: Iterable[tuple[str, str]], initial: Any, blank: str | None = None
+) -> forms.ChoiceField:
+    """A choice in a table's row, which has no visible label of its own."""
+    options = [*([("", blank)] if blank else []), *choices]
+    widget = forms.Select({"aria-label": label})
+    return forms.ChoiceField(label=label, choices=options, initial=initial, required=False, widget=widget)

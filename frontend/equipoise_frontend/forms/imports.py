@@ -13,8 +13,7 @@ from equipoise.studies.models import Site, Study
 from equipoise.trials.models import Task
 from equipoise_analysis.tables.cells import QUESTIONS
 from equipoise_analysis.tables.roles import ROLES, role_labels
-from equipoise_frontend.forms.choices import offer
-from equipoise_frontend.forms.maps import select
+from equipoise_frontend.forms.choices import offer, select
 from equipoise_frontend.forms.participants import ManyFilesField
 
 #: More files than this are corrected in a trials.csv, not on the page.

@@ -1,6 +1,5 @@
 """Forms with one row for each of a file's columns or markers."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from django import forms
@@ -8,17 +7,9 @@ from django import forms
 from equipoise_analysis.body.landmarks import LABEL_OF, MEANINGS
 from equipoise_analysis.readers.maps import ROLES, UNIT_CHOICES
 from equipoise_analysis.readers.placements import PLACEMENTS
+from equipoise_frontend.forms.choices import select
 
 _PLACES = [(place, place.replace("_", " ").capitalize()) for place in PLACEMENTS]
-
-
-def select(
-    label: str, choices: Iterable[tuple[str, str]], initial: Any, blank: str | None = None
-) -> forms.ChoiceField:
-    """A choice in a table's row, which has no visible label of its own."""
-    options = [*([("", blank)] if blank else []), *choices]
-    widget = forms.Select({"aria-label": label})
-    return forms.ChoiceField(label=label, choices=options, initial=initial, required=False, widget=widget)
 
 
 class MarkerMapForm(forms.Form):

@@ -1,5 +1,7 @@
 """The cohort page."""
 
+from typing import Any
+
 from django.http import HttpRequest, HttpResponseBase
 
 from equipoise.comparisons.cohort import gather
@@ -22,16 +24,13 @@ def cohort(request: HttpRequest, slug: str) -> HttpResponseBase:
     if request.GET.get("format") == "csv":
         return attachment(table_csv(stacked(tables)), study, [study.slug, "cohort"], "csv")
     form = MeasureForm(user, study, {"measure": "speed_m_s_affected", "task": "walk"} | request.GET.dict())
-    figure, left_out = None, 0
+    shown: dict[str, Any] = {}
     if form.is_valid():
         chosen = dict(form.cleaned_data)
         key, groups = chosen.pop("measure"), [str(group.pk) for group in study.groups.all()]
         sites = scope.rows(user, study.sites.all(), Right.COMPARE)
         found = gather(user, study, sites, "", Definition([key], groups, ungrouped=True, **chosen))
-        left_out = len(found.left_out)
-        figure = found.rows and site_figure(
-            measure_of(key), found.rows, group_colours(study, found.rows), study.simulated
-        )
-    return page(
-        request, "comparisons/cohort.html", study, tables=tables, form=form, figure=figure, left_out=left_out
-    )
+        measure, colours = measure_of(key), group_colours(study, found.rows)
+        figure = found.rows and site_figure(measure, found.rows, colours, study.simulated)
+        shown = {"measure": measure, "figure": figure, "left_out": len(found.left_out)}
+    return page(request, "comparisons/cohort.html", study, tables=tables, form=form, **shown)

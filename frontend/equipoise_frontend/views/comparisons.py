@@ -6,12 +6,13 @@ from uuid import UUID
 
 from django.contrib.staticfiles import finders
 from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 
 from equipoise.comparisons import services
-from equipoise.comparisons.definition import measure_of
+from equipoise.comparisons.definition import SECOND, measure_of
 from equipoise.comparisons.exports import tables_of
 from equipoise.comparisons.methods import methods_text
 from equipoise.comparisons.models import BULKY, Comparison
@@ -26,7 +27,7 @@ from equipoise_analysis.statistics.tables import ResultTable, stacked
 from equipoise_frontend.figures.groups import group_colours, group_figure
 from equipoise_frontend.figures.statistics import forest_figure, main_figure
 from equipoise_frontend.forms.comparisons import ComparisonForm, PlanForm
-from equipoise_frontend.tables import ComparisonTable, paged
+from equipoise_frontend.tables import PAGE_ROWS, ComparisonTable, paged
 from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
 
 
@@ -67,6 +68,25 @@ def comparison(request: HttpRequest, pk: UUID) -> HttpResponse:
         shown.study,
         again=ComparisonForm.query_for(shown),
         **_results(shown),
+    )
+
+
+def people(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """The values that went in, with the runs behind them."""
+    shown = _fetch(request, pk)
+    definition, paired = shown.as_run, shown.test == "paired"
+    keys = [key for key in definition.outcomes if measure_of(key).source != "curve"]
+    keys += [keys[0] + SECOND] if paired else definition.covariates
+    listed = Paginator(shown.kept_rows, PAGE_ROWS).get_page(request.GET.get("page"))
+    return page(
+        request,
+        "comparisons/values.html",
+        shown.study,
+        comparison=shown,
+        paired=paired,
+        measures=[measure_of(key.removesuffix(SECOND)) for key in keys],
+        listed=listed,
+        rows=[row | {"shown": [row["values"][key] for key in keys]} for row in listed],
     )
 
 

@@ -1,5 +1,6 @@
 """Participants, their visits, and the upload."""
 
+from datetime import timedelta
 from uuid import UUID
 
 from django.contrib import messages
@@ -7,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Prefetch
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils import timezone
 
 from equipoise.exports.pseudonyms import pseudonym
 from equipoise.studies import scope, services
@@ -18,9 +20,9 @@ from equipoise_analysis.gait.measures import CLEARANCE, SPATIOTEMPORAL
 from equipoise_analysis.gait.visit import Entries
 from equipoise_frontend.forms.entries import EntriesForm
 from equipoise_frontend.forms.participants import ParticipantForm, UploadForm, VisitForm
+from equipoise_frontend.side_by_side import side_by_side
 from equipoise_frontend.tables import ParticipantFilter, ParticipantTable, paged
 from equipoise_frontend.views.base import as_seen, fetch, page, posted, saved, viewer
-from equipoise_frontend.views.gait import side_by_side
 from equipoise_frontend.views.review import questions_context
 
 
@@ -57,7 +59,7 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
     visits = person.visits.prefetch_related(
         Prefetch("trials", Trial.objects.select_related("run")), "assessments"
     )
-    pending = any(trial.run and trial.run.pending for visit in visits for trial in visit.trials.all())
+    pending = [t.run for visit in visits for t in visit.trials.all() if t.run and t.run.pending]
     return page(
         request,
         "participants/detail.html",
@@ -65,6 +67,7 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
         participant=person,
         visits=visits,
         pending=pending,
+        just_sent=any(timezone.now() - run.created_at < timedelta(seconds=3) for run in pending),
         pseudonym=pseudonym(person.pk),
         questions=questions_context(request, person.questions.all()),
         may_review=scope.holds(viewer(request), person, Right.COMPARE),

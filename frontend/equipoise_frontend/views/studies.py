@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from equipoise.accounts.models import User
+from equipoise.assessments.models import OwnScale
 from equipoise.comparisons.models import BULKY
 from equipoise.jobs.models import PENDING, Status
 from equipoise.review.models import Question
@@ -16,7 +17,9 @@ from equipoise.studies.models import Participant, Study
 from equipoise.studies.scope import Right
 from equipoise.trials.catalogue import by_construct
 from equipoise.trials.models import Review, Trial
+from equipoise_analysis.scales.standard import measures_of
 from equipoise_frontend.forms.studies import NewStudyForm
+from equipoise_frontend.glossary import GLOSSARY
 from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
 
 _SHOWN = 8
@@ -73,7 +76,9 @@ def overview(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def measures(request: HttpRequest) -> HttpResponse:
-    return render(request, "studies/measures.html", {"constructs": by_construct()})
+    own = measures_of(row.scale for row in scope.rows(viewer(request), OwnScale))
+    constructs = by_construct(list({measure.key: measure for measure in own}.values()))
+    return render(request, "studies/measures.html", {"constructs": constructs, "glossary": GLOSSARY})
 
 
 def _enrolment(user: User, study: Study) -> dict[str, Any]:

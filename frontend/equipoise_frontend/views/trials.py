@@ -4,10 +4,9 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST
 
 from equipoise.estimators.models import TrainedModel
@@ -15,30 +14,27 @@ from equipoise.jobs.models import PENDING, Status
 from equipoise.studies import scope
 from equipoise.studies.models import Study
 from equipoise.studies.scope import Right
-from equipoise.trials import runs, series, uploads
+from equipoise.trials import runs, uploads
 from equipoise.trials.gait_series import load_gait
 from equipoise.trials.models import Run, Trial
 from equipoise_analysis.ankle.measures import RISK
 from equipoise_analysis.body.landmarks import MEANINGS
 from equipoise_analysis.body.parameters import TABLES
 from equipoise_analysis.gait.measures import SPATIOTEMPORAL
-from equipoise_analysis.gait.settings import EVENT_METHODS, Edits
+from equipoise_analysis.gait.settings import EVENT_METHODS
 from equipoise_analysis.imu import shipped
 from equipoise_analysis.learning.kinds import IMU_MOMENTUM, JOINT_ANGLES, TRIP_RISK
 from equipoise_analysis.momentum.parts import NORMALISATIONS, BodyScale
 from equipoise_analysis.stance.measures import MEASURES as STANCE_MEASURES
 from equipoise_analysis.stance.settings import ONSET_METHODS
-from equipoise_frontend.figures.events import with_phases
-from equipoise_frontend.figures.momentum import momentum_figure
-from equipoise_frontend.figures.signals import signals_figure
-from equipoise_frontend.figures.stick_figure import stick_figure
 from equipoise_frontend.forms.gait import EditsForm
 from equipoise_frontend.forms.participants import TrialForm
 from equipoise_frontend.forms.stance import InstantsForm
 from equipoise_frontend.measure_tables import measure_tables
+from equipoise_frontend.stride_table import gait_report
 from equipoise_frontend.tables import TrialFilter, TrialTable, paged
-from equipoise_frontend.views import gait
 from equipoise_frontend.views.base import as_seen, fetch, page, posted, saved, viewer
+from equipoise_frontend.views.plots import normalisation
 from equipoise_frontend.views.review import questions_context
 
 _TRIALS = Trial.objects.select_related("run", "visit__participant__site__study", "visit__participant__group")
@@ -48,10 +44,8 @@ def trials(request: HttpRequest, slug: str) -> HttpResponse:
     study, user = fetch(request, Study, slug=slug), viewer(request)
     visible = scope.rows(user, _TRIALS.filter(visit__participant__site__study=study))
     chosen = TrialFilter(request.GET, visible, user=user, study=study)
-    table, pending = (
-        paged(request, TrialTable(chosen.qs.defer("run__details", "run__parameters"))),
-        chosen.qs.filter(run__status__in=PENDING).exists(),
-    )
+    table = paged(request, TrialTable(chosen.qs.defer("run__details", "run__parameters")))
+    pending = chosen.qs.filter(run__status__in=PENDING).exists()
     return page(request, "trials/list.html", study, filters=chosen.form, table=table, pending=pending)
 
 
@@ -90,12 +84,9 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: Any = None) -> H
     values, may_enter = run.measure_values(), scope.holds(viewer(request), trial, Right.ENTER)
     tables = measure_tables([values])
     stored = load_gait(run) if run.has_gait and run.status == Status.DONE else None
-    may_edit, is_stance = (
-        may_enter and run == trial.run and not trial.visit.locked_at,
-        "lifted_leg" in run.details,
-    )
-    if stored and not form and may_edit:
-        form = EditsForm(run, stored, None)
+    is_stance = "lifted_leg" in run.details
+    if not form and may_enter and run == trial.run and not trial.visit.locked_at:
+        form = InstantsForm(run, None) if is_stance else stored and EditsForm(run, stored, None)
     twins = scope.rows(viewer(request), _TRIALS.filter(fingerprint=trial.fingerprint)).exclude(pk=trial.pk)
     return page(
         request,
@@ -109,10 +100,8 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: Any = None) -> H
         questions=questions_context(request, trial.questions.all()),
         tables=tables,
         summary=next((table.rows for table in tables if table.construct == SPATIOTEMPORAL), None),
-        gait=stored and gait.report(run, stored, form),
-        stance=_stance(run, values, form or (InstantsForm(run, None) if may_edit else None))
-        if is_stance
-        else None,
+        gait=stored and gait_report(run, stored, form),
+        stance=_stance(run, values, form) if is_stance else None,
         momentum_model=_model_used(request, run, IMU_MOMENTUM),
         angles_model=_model_used(request, run, JOINT_ANGLES),
         risk_model=_model_used(request, run, TRIP_RISK),
@@ -149,36 +138,7 @@ def _stance(run: Run, values: dict[str, float], form: InstantsForm | None) -> di
 def _normalisations(request: HttpRequest, run: Run, values: dict[str, float]) -> dict[str, Any]:
     scale = BodyScale(run.details["height_m"], run.parameters["mass_kg"], values.get("travel_speed_m_s", 0.0))
     options = [(name, option, scale.factor(name) is not None) for name, option in NORMALISATIONS.items()]
-    return {"options": options, "chosen": _normalisation(request, scale)}
-
-
-def _normalisation(request: HttpRequest, scale: BodyScale) -> str:
-    name = request.GET.get("normalisation", "")
-    return name if name in NORMALISATIONS and scale.factor(name) else "mass_height"
-
-
-@gzip_page
-def momentum_plot(request: HttpRequest, pk: UUID) -> JsonResponse:
-    shown = fetch(request, Run, pk=pk)
-    momentum = series.load_momentum(shown)
-    if momentum is None:
-        raise Http404
-    figure = momentum_figure(momentum, _normalisation(request, momentum.scale), shown.trial.study.simulated)
-    if shown.estimated:
-        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom", "showarrow": False}
-        figure["layout"]["annotations"].append(corner | {"text": "Estimated from sensors"})
-    return JsonResponse(with_phases(figure, Edits.parse(shown.parameters["edits"]).phases))
-
-
-@gzip_page
-def signals_plot(request: HttpRequest, pk: UUID) -> JsonResponse:
-    shown = fetch(request, Run, pk=pk)
-    return JsonResponse(signals_figure(series.load_traces(shown), shown.trial.study.simulated))
-
-
-@gzip_page
-def motion(request: HttpRequest, pk: UUID) -> JsonResponse:
-    return JsonResponse(stick_figure(series.load_figure(fetch(request, Run, pk=pk))))
+    return {"options": options, "chosen": normalisation(request, scale)}
 
 
 def edit_trial(request: HttpRequest, pk: UUID) -> HttpResponse:

@@ -17,6 +17,7 @@ from equipoise.studies.models import Visit
 from equipoise.studies.scope import Right
 from equipoise.trials import pooling
 from equipoise_analysis.body.landmarks import SIDES
+from equipoise_analysis.scales.standard import measures_of
 from equipoise_analysis.stance.measures import MEASURES
 from equipoise_frontend.forms.scales import AssessmentForm
 from equipoise_frontend.views.base import as_seen, fetch, page, posted, reporting, saved, viewer
@@ -32,7 +33,13 @@ def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
         {
             "check": check,
             "assessment": stored.get(check.key),
-            "scores": [(score, found[score.key]) for score in scales[check.key].scores if score.key in found],
+            "scores": [
+                (score, measure, found[score.key])
+                for score, measure in zip(
+                    scales[check.key].scores, measures_of([scales[check.key]]), strict=True
+                )
+                if score.key in found
+            ],
         }
         for check in checks
         if check.kind == "scale"

@@ -66,7 +66,7 @@ def prepare(run: Run, measures: Mapping[str, float]) -> None:
     done = {str(pk): condition.casefold() for pk, status, condition in rows if status == Status.DONE}
     wanted = {tuple(done), *(tuple(pk for pk in done if done[pk] == one) for one in done.values() if one)}
     if (own,) in wanted:
-        _keep([_row(visit, [own], [own], measures)])
+        _keep([row_of(visit, [own], [own], measures)])
     values_of([(visit, runs) for runs in wanted - {(own,)}], ())
 
 
@@ -76,10 +76,10 @@ def _digest(runs: Sequence[str]) -> str:
 
 def _make(visit: str, runs: Sequence[str]) -> StridePool:
     strides, used = strides_of(runs)
-    return _row(visit, runs, used, gait_measures(strides) | stride_measures(strides) if used else {})
+    return row_of(visit, runs, used, gait_measures(strides) | stride_measures(strides) if used else {})
 
 
-def _row(
+def row_of(
     visit: str, runs: Sequence[str], used: Sequence[str], measures: Mapping[str, float | None]
 ) -> StridePool:
     cells = ("" if (value := measures.get(key)) is None else repr(value) for key in KEYS)

@@ -1,6 +1,6 @@
 // Start the plots on a page, and those that arrive later when a job ends.
 
-import { draw, load } from "./draw.js";
+import { draw, load, loadPlotly } from "./draw.js";
 import { startPlayback } from "./playback.js";
 
 const started = new WeakSet();
@@ -26,12 +26,22 @@ async function startFigure(element) {
   }
 }
 
+// What is out of view waits until it is near, or until the page has had time for the rest.
+async function soon(element) {
+  await new Promise((go) => {
+    const watch = new IntersectionObserver((seen) => seen.some((own) => own.isIntersecting) && go(), { rootMargin: "100px" });
+    watch.observe(element);
+    setTimeout(go, 1500);
+  });
+  loadPlotly();
+}
+
 function startAll() {
   for (const [selector, start] of [["[data-figure]", startFigure], ["[data-playback]", startPlayback]]) {
     for (const element of document.querySelectorAll(selector)) {
       if (started.has(element)) continue;
       started.add(element);
-      start(element).catch((error) => {
+      soon(element).then(() => start(element)).catch((error) => {
         element.before(Object.assign(document.createElement("p"), { className: "notice error", textContent: error.message }));
         throw error;
       });
