@@ -9,6 +9,7 @@ from equipoise.assessments.protocol import checklist
 from equipoise.audit.rows import Editable
 from equipoise.comparisons.definition import label_of
 from equipoise.studies.models import Visit
+from equipoise.trials.models import Task
 from equipoise_analysis.statistics.tables import ResultTable
 from equipoise_frontend.figures.style import group_colour
 
@@ -33,6 +34,16 @@ def pairs(values: dict) -> list:
     return [
         (name, f"{value:g}" if isinstance(value, float) else value) for name, value in sorted(values.items())
     ]
+
+
+@register.filter
+def in_words(key: str) -> str:
+    return key.replace("_", " ").capitalize()
+
+
+@register.filter
+def task_label(task: str) -> str:
+    return str(dict(Task.choices).get(task, task))
 
 
 @register.filter

@@ -56,6 +56,7 @@ class ParticipantTable(tables.Table):
     trials = tables.Column(empty_values=(), orderable=False, attrs={"cell": {"class": "number"}})
 
     class Meta:
+        default = "–"
         empty_text = "No participants match."
 
     def before_render(self, request: HttpRequest) -> None:
@@ -79,10 +80,13 @@ class TrialTable(tables.Table):
     task = tables.Column()
     status = _status("run__status", "run")
     review = tables.Column()
-    created_at = tables.DateTimeColumn(_WHEN, verbose_name="Uploaded", attrs={"td": {"class": "unbroken"}})
+    created_at = tables.DateTimeColumn(
+        _WHEN, verbose_name="Uploaded", attrs={"cell": {"class": "unbroken spare"}}
+    )
 
     class Meta:
-        empty_text = "No trials match. Trials are uploaded on a participant's page."
+        default = "–"
+        empty_text = "No trials match. Trials are uploaded on a participant's page, or imported."
 
 
 class ComparisonTable(tables.Table):

@@ -49,14 +49,14 @@ def build(installation, people):
 
 
 def _copy_all(database, people, first, groups, sites, trials):
-    def copy(table, count, where, **own):
+    def copy(table, count, where, order="", **own):
         columns = [c.name for c in database.execute(f"SELECT * FROM {table} LIMIT 0").description]
         columns = [name for name in columns if own.get(name, "") is not None]
         values = ", ".join(own.get(name, f't."{name}"') for name in columns)
         names = ", ".join(f'"{name}"' for name in columns)
         database.execute(
             f"INSERT INTO {table} ({names}) SELECT {values} "
-            f"FROM generate_series(0, {count - 1}) n JOIN {table} t ON {where}"
+            f"FROM generate_series(0, {count - 1}) n JOIN {table} t ON {where} {order}"
         )
 
     runs = [
@@ -78,9 +78,10 @@ def _copy_all(database, people, first, groups, sites, trials):
     copy("trials_sensorfile", count, f"t.trial_id = {trial}", id=_id("f", "n"), **own)
     copy("trials_run", count, f"t.id = {run}", id=_id("r", "n"), **own)
     copy("trials_meancurves", count, f"t.run_id = {run}", **own)
-    copy(
-        "trials_measure", count, f"t.run_id = {run}", id=None, value="t.value * (0.8 + 0.4 * random())", **own
-    )
+    # A run's measures lie together, as they do when a worker writes them.
+    noisy = {"id": None, "value": "t.value * (0.8 + 0.4 * random())"}
+    database.execute("SET work_mem = '1GB'")
+    copy("trials_measure", count, f"t.run_id = {run}", f"ORDER BY {own['run_id']}", **noisy, **own)
     entry = {"position": "1e7 + n", "participant_id": _id("p", f"n / {6 * TRIALS_A_VISIT}")}
     newest = database.execute("SELECT max(id) FROM audit_auditevent WHERE kind = 'trial'").fetchone()[0]
     copy("audit_auditevent", 3 * count, f"t.id = {newest}", id=None, **entry)

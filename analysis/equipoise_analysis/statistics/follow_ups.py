@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy import stats
+from scipy import optimize, stats
 
 from equipoise_analysis.statistics.effects import Interval, eta_sq_interval
 from equipoise_analysis.statistics.linear_model import LinearModel
@@ -50,13 +50,23 @@ def anovas(model: LinearModel, term: str) -> list[Anova]:
     return results
 
 
+def _critical_t(groups: int, df: float) -> float:
+    """Tukey's lies between Student's and Bonferroni's. SciPy's own search starts from much further off."""
+    student, bonferroni = stats.t.isf([0.025, 0.05 / (groups * (groups - 1))], df)
+    if groups == 2:
+        return float(student)
+    return optimize.brentq(
+        lambda t: np.log(stats.studentized_range.sf(t * 2**0.5, groups, df) / 0.05),
+        student,
+        bonferroni,
+        xtol=1e-10,
+    )
+
+
 def tukey_pairs(model: LinearModel) -> list[list[Pair]]:
     """For each outcome, all pairs of adjusted group means (Tukey-Kramer, as R's emmeans)."""
     groups, df = len(model.levels), model.residual_df
-    # With two groups the studentized range is Student's t, which is exact and far quicker.
-    critical = (
-        stats.t.isf(0.025, df) if groups == 2 else stats.studentized_range.isf(0.05, groups, df) / 2**0.5
-    )
+    critical = _critical_t(groups, df)
     pairs: list[list[Pair]] = [[] for _ in model.error]
     for a, b in combinations(model.levels, 2):
         differences, errors = model.estimate(model.mean_weights(a) - model.mean_weights(b))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from equipoise.trials.series import Trace
+from equipoise_analysis.readers.placements import PLACEMENTS
 from equipoise_frontend.figures.style import INK, Figure, axis, group_colour, layout, numbers, text
 
 #: Kind → the unit shown, and the factor to it.
@@ -17,7 +18,8 @@ def signals_figure(traces: Sequence[Trace], simulated: bool) -> Figure:
         top = 1 - (number - 0.8) / len(shown)
         panels[f"yaxis{suffix}"] = axis(unit, domain=[1 - number / len(shown), top])
         place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "yanchor": "bottom", "showarrow": False}
-        titles.append({"text": text(trace.name), **place})
+        name = trace.name.replace("_", " ").capitalize() if trace.name in PLACEMENTS else trace.name
+        titles.append({"text": text(name), **place})
         for column, values in enumerate(trace.values.T):
             is_axis = trace.kind != "emg"
             data.append(

@@ -96,7 +96,12 @@ def _people(panel: Panel, comparison: Comparison, x: np.ndarray, y: np.ndarray) 
 def _scatter(comparison: Comparison, across: str, up: str, title: str = "") -> Panel:
     x, y = _column(comparison, across), _column(comparison, up)
     panel = _people(
-        Panel(title, axis(titled(measure_of(across), 42)), axis(titled(measure_of(up), 36))), comparison, x, y
+        Panel(
+            title, axis(titled(measure_of(across), 42 if not title else 26)), axis(titled(measure_of(up), 36))
+        ),
+        comparison,
+        x,
+        y,
     )
     ends = np.array([x.min(), x.max()])
     panel.line(

@@ -26,3 +26,10 @@ def select(
     options = [*([("", blank)] if blank else []), *choices]
     widget = forms.Select({"aria-label": label})
     return forms.ChoiceField(label=label, choices=options, initial=initial, required=False, widget=widget)
+
+
+def word_blank(form: forms.BaseForm, **words: str) -> None:
+    """Name these fields' empty choices, which Django shows as dashes."""
+    for name, blank in words.items():
+        field: Any = form.fields[name]
+        field.choices = [(value, label if value else blank) for value, label in field.choices]

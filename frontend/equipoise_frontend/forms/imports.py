@@ -53,6 +53,8 @@ class _PreviewForm(forms.Form):
         options += [(CREATE, "Create this group")] * may_create
         for number, (name, choice) in enumerate(groups.items()):
             self.fields[f"group_{number}"] = select(f"Group “{name}” becomes", options, choice)
+            if choice == NO_GROUP and not may_create:
+                self.fields[f"group_{number}"].help_text = "Is the group missing? A manager can add it."
         for key in sorted({*questions, *self.answers}):
             text, answers = QUESTIONS[key]
             self.fields[key] = select(text, answers.items(), self.answers.get(key), "Choose")

@@ -8,7 +8,7 @@ from equipoise.studies import scope
 from equipoise.studies.models import Participant, Study, Visit
 from equipoise.studies.scope import Right
 from equipoise.trials.models import Task, Trial
-from equipoise_frontend.forms.choices import offer
+from equipoise_frontend.forms.choices import offer, word_blank
 
 
 class ParticipantForm(forms.ModelForm):
@@ -21,6 +21,7 @@ class ParticipantForm(forms.ModelForm):
         sites = scope.rows(user, study.sites.all(), Right.ENTER)
         offer(self, "site", sites, "Choose a site" if len(sites) != 1 else None)
         offer(self, "group", study.groups.all(), "Not assigned")
+        word_blank(self, sex="Not given", affected_side="None")
         labels = [*study.participant_fields, *study.variables]
         self.extra = {f"extra_{index}": label for index, label in enumerate(labels)}
         for name, label in self.extra.items():
@@ -47,6 +48,7 @@ class VisitForm(forms.ModelForm):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         offer(self, "label", [*self.instance.study.visit_labels, self.instance.label])
+        word_blank(self, medication="Not given")
 
 
 class TrialForm(forms.ModelForm):

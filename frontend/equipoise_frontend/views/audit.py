@@ -18,16 +18,16 @@ from equipoise_frontend.views.base import fetch, page, viewer
 
 
 class EventTable(tables.Table):
-    at = tables.DateTimeColumn("j M Y, H:i:s", verbose_name="When", attrs={"td": {"class": "unbroken"}})
+    at = tables.DateTimeColumn("j M Y, H:i:s", verbose_name="When", attrs={"td": {"class": "when"}})
     actor = tables.Column("Who")
-    source = tables.Column("Through")
+    source = tables.Column("Through", attrs={"cell": {"class": "spare"}})
     action = tables.Column()
     code = tables.Column("Participant", default="")
-    what = tables.Column(empty_values=())
-    changes = tables.Column(empty_values=(), attrs={"td": {"class": "wide"}})
+    what = tables.Column(empty_values=(), attrs={"td": {"class": "loose"}})
+    changes = tables.Column(empty_values=(), attrs={"td": {"class": "wide loose"}})
 
     class Meta:
-        orderable = False
+        orderable, default = False, "–"
         empty_text = "No entries match."
 
     def render_what(self, record: AuditEvent) -> str:

@@ -112,7 +112,7 @@ def _edit_visit(request: HttpRequest, visit: Visit, title: str) -> HttpResponse:
     form = VisitForm(posted(request), instance=as_seen(request, visit))
     if saved(form, lambda: services.save_visit(viewer(request), visit)):
         return redirect("participant", visit.participant_id)
-    note = "A new height or mass analyses the visit's trials again."
+    note = "A manager sets the study's visits. A new height or mass analyses this one's trials again."
     return page(request, "form.html", visit.study, title=title, form=form, note=note, editing=visit)
 
 

@@ -35,8 +35,8 @@ def momentum(request: HttpRequest, pk: UUID) -> JsonResponse:
         raise Http404
     figure = momentum_figure(stored, normalisation(request, stored.scale), shown.trial.study.simulated)
     if shown.estimated:
-        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom", "showarrow": False}
-        figure["layout"]["annotations"].append(corner | {"text": "Estimated from sensors"})
+        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "top", "showarrow": False}
+        figure["layout"]["annotations"].append(corner | {"text": "Estimated from sensors", "bgcolor": "white"})
     return JsonResponse(with_phases(figure, Edits.parse(shown.parameters["edits"]).phases))
 
 

@@ -118,14 +118,9 @@ def move_to_trash(
             else redirect("participant", item.participant_id)
         )
     note = "It leaves all lists and statistics, with everything under it. It can be restored under Review."
+    title = f"Delete the {row} visit of {row.participant}" if model is Visit else f"Delete {row}"
     return page(
-        request,
-        "form.html",
-        row.study,
-        title=f"Delete {row}",
-        note=note,
-        form=form,
-        action="Move to the trash",
+        request, "form.html", row.study, title=title, note=note, form=form, action="Move to the trash"
     )
 
 
@@ -158,17 +153,9 @@ def withdraw(request: HttpRequest, pk: UUID) -> HttpResponse:
         messages.success(request, "The person's data were removed.")
         return redirect("participants", study.slug)
     note = (
-        "This removes their files, results and values for good, from freezes, exports and the audit trail "
-        "too. "
-        "Comparisons, freezes and models that used them are marked. Backups and downloaded copies are not "
-        "reached."
+        "This removes their files, results and values for good, also from freezes, exports and the audit "
+        "trail. Comparisons, freezes and models that used them are marked. Backups and downloaded copies "
+        "are not reached."
     )
-    return page(
-        request,
-        "form.html",
-        study,
-        title=f"{person} withdraws consent",
-        note=note,
-        form=form,
-        action="Remove their data for good",
-    )
+    title, action = f"{person} withdraws consent", "Remove their data for good"
+    return page(request, "form.html", study, title=title, note=note, form=form, action=action)

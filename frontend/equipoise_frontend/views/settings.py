@@ -42,9 +42,7 @@ def settings(request: HttpRequest, slug: str) -> HttpResponse:
         (row, (path := members.welcome_path(user, row.user)) and request.build_absolute_uri(path))
         for row in study.memberships.select_related("user", "site")
     ]
-    waiting = Trial.objects.filter(
-        visit__participant__site__study=study, run__background=True, run__status__in=PENDING
-    ).count()
+    trials = Trial.objects.filter(visit__participant__site__study=study)
     forms = {"site_form": site, "group_form": group, "member_form": member}
     return page(
         request,
@@ -52,7 +50,8 @@ def settings(request: HttpRequest, slug: str) -> HttpResponse:
         study,
         memberships=memberships,
         outdated=runs.outdated(study).count(),
-        waiting=waiting,
+        has_trials=trials.exists(),
+        waiting=trials.filter(run__background=True, run__status__in=PENDING).count(),
         **forms,
     )
 

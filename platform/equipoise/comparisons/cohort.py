@@ -182,34 +182,30 @@ def _trial_values(
 def _reduce(
     person: _Fields, extra: Mapping[str, Any], measured: _Measured | None, definition: Definition
 ) -> _Fields:
-    visit = vars(measured.visit) | vars(measured) if measured else {}
-    entered = {VARIABLE + name: value for name, value in (dict(extra) | visit.get("extra", {})).items()}
-    contacts = visit.get("values", {}).get(CONTACTS)
-    categories = (
-        entered
-        | person
-        | {
-            "medication": visit.get("medication") or None,
-            CONTACTS: {0: "one or none", 1: "multiple"}.get(contacts),
-        }
-    )
-    values: dict[str, Any] = {
-        key: categories.get(key) for key in filter(None, (*definition.factors, definition.group_by))
+    visit, found, used = (measured.visit, measured.values, measured.used) if measured else (None, {}, {})
+    entered = {VARIABLE + name: value for name, value in {**extra, **(visit.extra if visit else {})}.items()}
+    categories = {
+        **entered,
+        **person,
+        "medication": (visit and visit.medication) or None,
+        CONTACTS: {0: "one or none", 1: "multiple"}.get(found.get(CONTACTS, -1)),
     }
-    values = {key: value if value is None else str(value) for key, value in values.items()}
+    values: _Fields = {
+        key: None if categories.get(key) is None else str(categories[key])
+        for key in filter(None, (*definition.factors, definition.group_by))
+    }
     for key in (*definition.outcomes, *definition.covariates):
         if key in COVARIATES:
-            values[key] = visit.get(COVARIATES[key][1])
+            values[key] = visit and getattr(visit, COVARIATES[key][1])
         elif is_measure(key):
-            values[key] = visit.get("values", {}).get(key)
+            values[key] = found.get(key)
         else:
             values[key] = entered[key] if isinstance(entered.get(key), int | float) else None
-    used = visit.get("used", {})
     return {
-        "visit": visit.get("label", ""),
+        "visit": visit.label if visit else "",
         "values": values,
-        "trials": list(used),
-        "runs": list(used.values()),
+        "trials": [*used],
+        "runs": [*used.values()],
     }
 
 

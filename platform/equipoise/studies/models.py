@@ -23,7 +23,7 @@ LABEL_LENGTH = 60
 METHOD_FIELDS = ("segment_table", "hip_centre", "event_method", "onset_method")
 _ANEW = "Changing this analyses every trial again."
 _LOCKED = "This visit is locked. A manager can unlock it."
-_USUAL_REFERENCE = re.compile(r"(healthy )?controls?|healthy", re.IGNORECASE)
+_USUAL_REFERENCE = re.compile(r"(healthy )?controls?|healthy|able.bodied", re.IGNORECASE)
 
 
 def label_list(labels: Any) -> None:

@@ -25,8 +25,8 @@ Row = TypeVar("Row", bound=Model)
 # A request asks several times, and the ORM takes longer to build these than the database to answer them.
 _GRANTED_STUDIES = "SELECT m.study_id FROM studies_membership m WHERE m.user_id = %s AND m.role IN ({})"
 _GRANTED_SITES = (
-    "SELECT s.id FROM studies_site s WHERE EXISTS (SELECT 1 FROM studies_membership m WHERE "
-    "m.study_id = s.study_id AND coalesce(m.site_id, s.id) = s.id AND m.user_id = %s AND m.role IN ({}))"
+    "SELECT s.id FROM studies_site s JOIN studies_membership m ON m.study_id = s.study_id "
+    "WHERE (m.site_id IS NULL OR m.site_id = s.id) AND m.user_id = %s AND m.role IN ({})"
 )
 
 

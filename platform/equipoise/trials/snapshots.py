@@ -1,11 +1,13 @@
 """People as plain values: what comparisons and exports read, and what a freeze stores.
 
-A trial is held as the id of its run, since a run never changes.
+A trial is held as the id of its run, since a run never changes. The classes are not frozen, because a
+cohort of frozen ones takes three times as long to build.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from django.db.models import QuerySet
@@ -17,8 +19,16 @@ from equipoise.studies.models import Participant, Study, Visit
 from equipoise.trials.models import Review, Trial
 from equipoise_analysis.scales.standard import measure_key
 
+#: The columns, in the order of the classes' fields.
+_OF_TRIAL = (Text("pk"), "task", "condition", "review", Text("run"), "run__status", "run__estimated")
+_OF_VISIT = ("height_m", "mass_kg", "age_years", "medication", "extra", "entries")
+_OF_PERSON = (
+    *(Text("pk"), "code", "site__slug", "group__name", Text("group")),
+    *("sex", "affected_side", "drawn_side", "extra"),
+)
 
-@dataclass(frozen=True)
+
+@dataclass(slots=True)
 class TrialState:
     id: str
     task: str
@@ -36,7 +46,7 @@ class TrialState:
         return self.task in tasks and condition.casefold() in ("", self.condition.casefold())
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class VisitState:
     id: str
     label: str
@@ -58,7 +68,7 @@ class VisitState:
         return [trial.run for trial in self.trials if trial.counts and trial.is_of(tasks, condition)]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class PersonState:
     id: str
     code: str
@@ -95,62 +105,25 @@ def take(
     visits = Visit.objects.filter(participant__in=people)
     trials = Trial.objects.filter(visit__in=visits, **({} if tasks is None else {"task__in": tasks}))
     by_visit = defaultdict(list)
-    for visit, pk, task, condition, review, run, status, estimated in trials.order_by(
-        "created_at"
-    ).values_list(
-        Text("visit"), Text("pk"), "task", "condition", "review", Text("run"), "run__status", "run__estimated"
-    ):
-        by_visit[visit].append(TrialState(pk, task, condition, review, str(run), status, estimated))
+    for visit, *own in trials.order_by("created_at").values_list(Text("visit"), *_OF_TRIAL):
+        by_visit[visit].append(TrialState(*own))
     declared, scales = scales_of(study), defaultdict[Any, dict](dict)
     assessments = Assessment.objects.filter(visit__in=visits) if with_scales else Assessment.objects.none()
     for visit, key, values in assessments.values_list(Text("visit"), "scale", "values"):
         scales[visit][key] = values
-    by_person = defaultdict(list)
-    fields = ("height_m", "mass_kg", "age_years", "medication", "extra", "entries")
-    for person, pk, label, date, *own in sorted(
-        visits.values_list(Text("participant"), Text("pk"), "label", "date", *fields),
-        key=lambda row: study.visit_place(row[2]),
-    ):
+    by_person, place = defaultdict(list), cache(study.visit_place)
+    listed = visits.values_list(Text("participant"), Text("pk"), "label", "date", *_OF_VISIT)
+    for person, pk, label, date, *own in sorted(listed, key=lambda row: place(row[2])):
         scores = {
             measure_key(declared[key], name): value
             for key, values in scales[pk].items()
             for name, value in declared[key].score(values).items()
         }
-        described = dict(zip(fields, own, strict=True))
-        by_person[person].append(
-            VisitState(
-                pk,
-                label,
-                date and date.isoformat(),
-                **described,
-                scales=scales[pk],
-                scores=scores,
-                trials=by_visit[pk],
-            )
-        )
-    listed = people.order_by("code", "pk").values_list(
-        Text("pk"),
-        "code",
-        "site__slug",
-        "group__name",
-        Text("group"),
-        "sex",
-        "affected_side",
-        "drawn_side",
-        "extra",
-    )
+        described: list[Any] = [pk, label, date and date.isoformat(), *own, scales[pk], scores, by_visit[pk]]
+        by_person[person].append(VisitState(*described))
     return [
-        PersonState(
-            pk,
-            code,
-            site,
-            group,
-            group_id,
-            sex or None,
-            affected,
-            drawn,
-            extra,
-            by_person[pk],
-        )
-        for pk, code, site, group, group_id, sex, affected, drawn, extra in listed
+        PersonState(pk, code, site, group, group_id, sex or None, affected, drawn, extra, by_person[pk])
+        for pk, code, site, group, group_id, sex, affected, drawn, extra in people.order_by(
+            "code", "pk"
+        ).values_list(*_OF_PERSON)
     ]

@@ -5,6 +5,11 @@ document.addEventListener("submit", (event) => {
   if (question && !confirm(question)) event.preventDefault();
 });
 
+for (const button of document.querySelectorAll("[data-back]")) {
+  button.hidden = history.length < 2;
+  button.addEventListener("click", () => history.back());
+}
+
 document.addEventListener("focusin", (event) => {
   if (event.target.matches(".copy, [data-scale] [type=text]")) event.target.select();
 });
