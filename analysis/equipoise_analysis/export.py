@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,21 @@ import numpy as np
 from equipoise_analysis.arrays import Floats
 
 Cell = str | float | None
+BLOCK_ROWS = 5000
 
 
 def series_csv(columns: Mapping[str, Floats], delimiter: str = ",", missing: str = "") -> str:
     """One row for each sample."""
-    template = delimiter.join(["%.9g"] * len(columns))
-    rows = (template % tuple(row) for row in np.column_stack(list(columns.values())).tolist())
-    return delimiter.join(columns) + "\n" + "\n".join(rows).replace("nan", missing) + "\n"
+    return "".join(series_blocks(columns, delimiter, missing))
+
+
+def series_blocks(columns: Mapping[str, Floats], delimiter: str = ",", missing: str = "") -> Iterator[str]:
+    """The same, a few thousand rows at a time."""
+    template, arrays = delimiter.join(["%.9g"] * len(columns)) + "\n", list(columns.values())
+    yield delimiter.join(columns) + "\n"
+    for start in range(0, len(arrays[0]), BLOCK_ROWS):
+        rows = np.column_stack([values[start : start + BLOCK_ROWS] for values in arrays]).tolist()
+        yield "".join(template % tuple(row) for row in rows).replace("nan", missing)
 
 
 def write_cells(sheet: Any, rows: Iterable[Sequence[Cell]]) -> None:

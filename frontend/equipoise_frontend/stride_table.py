@@ -6,7 +6,7 @@ from equipoise.trials.gait_series import StoredGait
 from equipoise.trials.models import Run
 from equipoise_analysis.gait.tables import stride_rows
 from equipoise_analysis.gait.visit import OUTCOMES
-from equipoise_frontend.forms.gait import EditsForm
+from equipoise_frontend.forms.gait import EditsForm, page_of
 
 #: The table by stride: key, title, factor and decimals.
 _COLUMNS = (
@@ -26,9 +26,10 @@ _COLUMNS = (
 _INSTANTS = ("start_s", "off_s")
 
 
-def gait_report(run: Run, gait: StoredGait, form: EditsForm | None) -> dict[str, Any]:
-    rows: list[Any] = stride_rows(gait.strides)
-    for at, row in enumerate(rows):
+def gait_report(run: Run, gait: StoredGait, form: EditsForm | None, number: str | None) -> dict[str, Any]:
+    page = page_of(gait, number)
+    rows: list[Any] = stride_rows(gait.strides, page)
+    for at, row in zip(page, rows, strict=True):
         row["cells"] = [
             "–" if row[key] is None else f"{factor * row[key]:.{decimals}f}".replace("-", "−")
             for key, _, factor, decimals in _COLUMNS
@@ -37,6 +38,7 @@ def gait_report(run: Run, gait: StoredGait, form: EditsForm | None) -> dict[str,
     return {
         "titles": [("" if key in _INSTANTS else key, title) for key, title, _, _ in _COLUMNS],
         "strides": rows,
+        "page": page,
         "has_cycles": bool(len(gait.strides.curves_of("knee_flexion"))),
         "has_swings": bool(len(gait.strides.curves_of("toe_height_m"))),
         "crossings": [row | {"outcome": OUTCOMES[row["outcome"]]} for row in run.details["crossings"]],

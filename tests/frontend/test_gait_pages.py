@@ -1,6 +1,7 @@
 import pytest
 
 from equipoise_analysis.readers.trc import write_trc
+from tests.support.c3d_files import c3d_file
 from tests.support.fixtures import browser_for, upload, work
 from tests.support.recordings import walk, walk_file
 
@@ -77,3 +78,24 @@ def test_visits_stand_side_by_side_with_their_typed_results(world):
     assert cells["speed_m_s"][0] != cells["speed_m_s"][1]
     assert "<b>later" not in page.text
     assert "&lt;b&gt;later" in {trace["name"] for trace in page.context["pooled"]["figure"]["data"]}
+
+
+def test_a_long_trial_is_edited_page_by_page_and_streams_its_series(world):
+    trial = upload(world.manager, world.person, c3d_file(walk().names, 1000 * walk(70.0).positions_m))
+    browser = browser_for(world.manager)
+
+    def save(page, **changes):
+        work()
+        trial.refresh_from_db()
+        values = shown_values(browser.get(f"/trials/{trial.pk}/?page={page}"))
+        browser.post(f"/runs/{trial.run_id}/?page={page}", values | changes)
+        trial.refresh_from_db()
+        return values
+
+    first = save(1, excluded_3="on", event_4="")
+    second = save(2, excluded_110="on", event_230="")
+    assert ("event_230" in first, "event_230" in second, "event_4" in second) == (False, True, False)
+    assert {name: len(rows) for name, rows in trial.edits.items()} == {"events": 2, "excluded": 2}
+    work()
+    lines = browser.get(f"/api/v1/trials/{trial.pk}/series/").getvalue().decode().splitlines()
+    assert [line.partition(",")[0] for line in lines[1:]] == [f"{at / 100:g}" for at in range(7000)]

@@ -1,5 +1,6 @@
 """Strides, and the values and curves of each. Strides of several trials pool by being put together."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -9,6 +10,7 @@ from equipoise_analysis.arrays import Floats, Mask
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.gait.names import MIRRORED, POINTS
 from equipoise_analysis.gait.settings import OFF, STRIKE, Exclusion
+from equipoise_analysis.on_demand import OnDemand
 from equipoise_analysis.readers.recording import Event
 
 #: A longer stance or swing is a pause, or hides a missed event.
@@ -34,8 +36,8 @@ class Stride:
     @property
     def phase_ends_pct(self) -> Floats:
         """Where each of the six phases ends, in per cent of the stride."""
-        swing = self.off_s + (self.end_s - self.off_s) * np.array([1, 2, 3]) / 3
-        ends = np.r_[self.other_off_s, self.other_strike_s, self.off_s, swing]
+        swing = (self.off_s + (self.end_s - self.off_s) * thirds / 3 for thirds in (1, 2, 3))
+        ends = np.array([self.other_off_s, self.other_strike_s, self.off_s, *swing])
         return 100 * (ends - self.start_s) / (self.end_s - self.start_s)
 
 
@@ -59,18 +61,20 @@ class StrideTable:
 
 
 def pool(tables: Sequence[StrideTable]) -> StrideTable:
-    def joined(parts: list[Mapping[str, Floats]], shape: tuple[int, ...]) -> dict[str, Floats]:
-        blanks = [np.full((len(table.strides), *shape), np.nan) for table in tables]
-        names = dict.fromkeys(name for part in parts for name in part)
-        return {
-            name: np.concatenate([p.get(name, blank) for p, blank in zip(parts, blanks, strict=True)])
-            for name in names
-        }
+    def joined(parts: list[Mapping[str, Floats]], shape: tuple[int, ...]) -> OnDemand:
+        def rows(name: str) -> Floats:
+            return np.concatenate(
+                [
+                    part[name] if name in part else np.full((len(table.strides), *shape), np.nan)
+                    for part, table in zip(parts, tables, strict=True)
+                ]
+            )
+
+        return OnDemand((name for part in parts for name in part), rows)
 
     strides = tuple(stride for table in tables for stride in table.strides)
-    return StrideTable(
-        strides, joined([t.values for t in tables], ()), joined([t.curves for t in tables], (POINTS,))
-    )
+    values, curves = joined([t.values for t in tables], ()), joined([t.curves for t in tables], (POINTS,))
+    return StrideTable(strides, dict(values), curves)
 
 
 def mean_curves(table: StrideTable) -> dict[str, list[float]]:
@@ -104,6 +108,8 @@ def find_strides(
     strides = []
     for side in SIDES:
         own = [None, *(e for e in events if e.side == side and e.name in (STRIKE, OFF)), None]
+        others = sorted((e for e in events if e.side not in (side, "")), key=lambda e: e.time_s)
+        others_s = [e.time_s for e in others]
         offs = [(at, event.time_s) for at, event in enumerate(own) if event and event.name == OFF]
         lasting = np.array([(joined(own[at - 1], own[at]), joined(own[at], own[at + 1])) for at, _ in offs])
         for column in lasting.T:
@@ -112,7 +118,7 @@ def find_strides(
         for (_, off_s), (stance_s, swing_s) in zip(offs, lasting.tolist(), strict=True):
             if np.isfinite([stance_s, swing_s]).any():
                 start_s, end_s = off_s - stance_s, off_s + swing_s
-                other = [e for e in events if e.side not in (side, "") and start_s < e.time_s < off_s]
+                other = others[bisect_right(others_s, np.fmin(start_s, off_s)) : bisect_left(others_s, off_s)]
                 inner = (
                     [e.time_s for e in other] if [e.name for e in other] == [OFF, STRIKE] else [np.nan] * 2
                 )

@@ -1,6 +1,6 @@
 """A gait result as columns and rows, for export."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -18,10 +18,11 @@ def angle_columns(angles_deg: Mapping[str, Floats], rate_hz: float) -> dict[str,
     return {"time_s": np.arange(len(angles_deg["left"])) / rate_hz, **columns}
 
 
-def stride_rows(table: StrideTable) -> list[dict[str, str | float | None]]:
-    """One for each stride. What was not seen is None."""
+def stride_rows(table: StrideTable, only: Iterable[int] | None = None) -> list[dict[str, str | float | None]]:
+    """One for each stride, or for those at these places. What was not seen is None."""
     rows = []
-    for at, stride in enumerate(table.strides):
+    for at in range(len(table.strides)) if only is None else only:
+        stride = table.strides[at]
         numbers = {"start_s": stride.start_s, "off_s": stride.off_s, "end_s": stride.end_s}
         numbers |= {name: float(values[at]) for name, values in table.values.items()}
         known = {name: value if np.isfinite(value) else None for name, value in numbers.items()}

@@ -24,17 +24,12 @@ def angles_figure(table: StrideTable, reference: Reference, simulated: bool) -> 
     shown = [name for name in ANGLES if len(table.curves_of(name))]
     if len(shown) < len(ANGLES):
         shown.sort(key=lambda name: ANGLES.index(name) not in SAGITTAL.values())
-    return grid(
-        [_cycle_panel(table, reference, name, _title(name), _DEGREES) for name in shown], 3, simulated
-    )
+    return _cycles(table, reference, {name: _title(name) for name in shown}, _DEGREES, simulated)
 
 
 def momentum_cycle_figure(table: StrideTable, reference: Reference, simulated: bool) -> Figure:
-    panels = [
-        _cycle_panel(table, reference, f"momentum_{plane}", plane.capitalize(), axis("m/s"))
-        for plane in PLANES
-    ]
-    return grid(panels, 3, simulated)
+    titles = {f"momentum_{plane}": plane.capitalize() for plane in PLANES}
+    return _cycles(table, reference, titles, axis("m/s"), simulated)
 
 
 def clearance_figure(table: StrideTable, reference: Reference, simulated: bool) -> Figure:
@@ -60,7 +55,8 @@ def clearance_figure(table: StrideTable, reference: Reference, simulated: bool) 
             )
         if len(swings):
             panel.line(_PERCENT, swings.mean(axis=0), name, colour)
-            at, height = (table.values[key][table.rows(side)] for key in ("mfc_swing_pct", "mfc_m"))
+            every = max(len(swings) // 200, 1)
+            at, height = (table.values[key][table.rows(side)][::every] for key in ("mfc_swing_pct", "mfc_m"))
             marker = {"color": "#fff", "size": 7, "line": {"color": "#1c2630", "width": 1.5}}
             panel.line(at, 1000 * height, "Minimum foot clearance", colour, mode="markers", marker=marker)
         panels.append(panel)
@@ -112,14 +108,21 @@ def visits_figure(visits: Mapping[str, StrideTable], simulated: bool) -> Figure:
     return grid(panels, 3, simulated)
 
 
-def _cycle_panel(table: StrideTable, reference: Reference, name: str, title: str, y: Figure) -> Panel:
-    panel = Panel(title, percent_axis(), y)
-    _reference_band(panel, reference, name)
-    for side in SIDES:
-        sign = -1 if side == "right" and name in MIRRORED else 1
-        panel.spread(sign * table.curves_of(name, side), side.capitalize(), SIDE_COLOURS[side])
-        panel.marks += _marks(phase_ends_pct(table, side)[2:3], SIDE_COLOURS[side])
-    return panel
+def _cycles(
+    table: StrideTable, reference: Reference, titles: Mapping[str, str], y: Figure, simulated: bool
+) -> Figure:
+    """A panel for each of these curves."""
+    offs = [mark for side in SIDES for mark in _marks(phase_ends_pct(table, side)[2:3], SIDE_COLOURS[side])]
+    panels = []
+    for name, title in titles.items():
+        panel = Panel(title, percent_axis(), y)
+        _reference_band(panel, reference, name)
+        for side in SIDES:
+            sign = -1 if side == "right" and name in MIRRORED else 1
+            panel.spread(sign * table.curves_of(name, side), side.capitalize(), SIDE_COLOURS[side])
+        panel.marks += offs
+        panels.append(panel)
+    return grid(panels, 3, simulated)
 
 
 def _reference_band(panel: Panel, reference: Reference, name: str, scale: float = 1) -> None:

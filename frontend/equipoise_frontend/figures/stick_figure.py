@@ -30,5 +30,5 @@ def stick_figure(figure: Figure) -> dict[str, Any]:
             if a in index and b in index
         ],
         "hips": [index["left_hip"], index["right_hip"]] if "left_hip" in index else [0, 0],
-        "frames": [[int(value) if value == value else None for value in row] for row in millimetres.tolist()],
+        "frames": [[int(value) if value == value else None for value in row.tolist()] for row in millimetres],
     }

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from math import inf
 from typing import Any
 
 from django import forms
+from django.core.paginator import Page, Paginator
 from django.http import QueryDict
 
 from equipoise.trials.gait_series import StoredGait
@@ -12,7 +14,7 @@ from equipoise.trials.models import Run
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.gait.settings import OFF, PHASE_LABELS, STRIKE, Correction, Edits, Exclusion, Phase
 
-_SPARE_ROWS = 2
+_SPARE_ROWS, _STRIDES_A_PAGE = 2, 100
 _KINDS = {
     f"{side}:{name}": f"{side} {name}".replace("_", " ").capitalize()
     for side in SIDES
@@ -20,8 +22,15 @@ _KINDS = {
 }
 
 
+def page_of(gait: StoredGait, number: str | None) -> Page:
+    """The indices of the strides on a page."""
+    return Paginator(range(len(gait.strides.strides)), _STRIDES_A_PAGE).get_page(number)
+
+
 class EditsForm(forms.Form):
-    def __init__(self, run: Run, gait: StoredGait, data: QueryDict | None) -> None:
+    """It has fields for one page of a long trial's strides and their events, and keeps the others' edits."""
+
+    def __init__(self, run: Run, gait: StoredGait, data: QueryDict | None, page: str | None = None) -> None:
         super().__init__(data)
         self.duration_s, self.strides = run.details["duration_s"], gait.strides.strides
         edits = Edits.parse(run.parameters["edits"])
@@ -31,14 +40,19 @@ class EditsForm(forms.Form):
             if used and e.source != "manual"
         ]
         self.events = sorted([*untouched, *edits.events], key=lambda row: row.from_s or row.to_s or 0)
+        shown = page_of(gait, page)
+        first_s = self.strides[shown[0] - 1].off_s if shown.has_previous() else -inf
+        last_s = self.strides[shown[-1] + 1].off_s if shown.has_next() else inf
         for at, row in enumerate(self.events):
-            self._time(f"event_{at}", _KINDS[f"{row.side}:{row.name}"], row.to_s)
+            if first_s <= (row.from_s or row.to_s or 0) <= last_s:
+                self._time(f"event_{at}", _KINDS[f"{row.side}:{row.name}"], row.to_s)
         for at in range(_SPARE_ROWS):
             self.fields[f"kind_{at}"] = forms.ChoiceField(
                 label="Event", choices=list(_KINDS.items()), required=False
             )
             self._time(f"added_{at}", "At (s)", None)
-        for at, stride in enumerate(self.strides):
+        for at in shown:
+            stride = self.strides[at]
             box = forms.CheckboxInput(
                 {"aria-label": f"Exclude the {stride.side} stride at {stride.off_s:.2f} s"}
             )
@@ -55,7 +69,9 @@ class EditsForm(forms.Form):
             self._time(f"end_{at}", "To (s)", phase.end_s if phase else None)
 
     def event_rows(self) -> Iterator[tuple[forms.BoundField, Correction]]:
-        return ((self[f"event_{at}"], row) for at, row in enumerate(self.events))
+        return (
+            (self[f"event_{at}"], row) for at, row in enumerate(self.events) if f"event_{at}" in self.fields
+        )
 
     def added_rows(self) -> list[list[forms.BoundField]]:
         return [[self[f"{name}_{at}"] for name in ("kind", "added")] for at in range(_SPARE_ROWS)]
@@ -82,7 +98,9 @@ class EditsForm(forms.Form):
                 side, _, name = given[f"kind_{at}"].partition(":")
                 events.append(Correction(name, side, None, given[f"added_{at}"]))
         excluded = [
-            Exclusion(s.side, s.off_s) for at, s in enumerate(self.strides) if given[f"excluded_{at}"]
+            Exclusion(s.side, s.off_s)
+            for at, s in enumerate(self.strides)
+            if given.get(f"excluded_{at}", s.excluded)
         ]
         phases = [
             Phase(given[f"phase_{at}"], given[f"start_{at}"], given[f"end_{at}"])

@@ -36,7 +36,9 @@ def momentum(request: HttpRequest, pk: UUID) -> JsonResponse:
     figure = momentum_figure(stored, normalisation(request, stored.scale), shown.trial.study.simulated)
     if shown.estimated:
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "top", "showarrow": False}
-        figure["layout"]["annotations"].append(corner | {"text": "Estimated from sensors", "bgcolor": "white"})
+        figure["layout"]["annotations"].append(
+            corner | {"text": "Estimated from sensors", "bgcolor": "white"}
+        )
     return JsonResponse(with_phases(figure, Edits.parse(shown.parameters["edits"]).phases))
 
 

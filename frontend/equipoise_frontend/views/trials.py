@@ -70,7 +70,7 @@ def run(request: HttpRequest, pk: UUID) -> HttpResponse:
     form = (
         InstantsForm(shown, request.POST)
         if "lifted_leg" in shown.details
-        else EditsForm(shown, load_gait(shown), request.POST)
+        else EditsForm(shown, load_gait(shown), request.POST, request.GET.get("page"))
     )
 
     def save() -> Trial:
@@ -84,9 +84,9 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: Any = None) -> H
     values, may_enter = run.measure_values(), scope.holds(viewer(request), trial, Right.ENTER)
     tables = measure_tables([values])
     stored = load_gait(run) if run.has_gait and run.status == Status.DONE else None
-    is_stance = "lifted_leg" in run.details
+    is_stance, number = "lifted_leg" in run.details, request.GET.get("page")
     if not form and may_enter and run == trial.run and not trial.visit.locked_at:
-        form = InstantsForm(run, None) if is_stance else stored and EditsForm(run, stored, None)
+        form = InstantsForm(run, None) if is_stance else stored and EditsForm(run, stored, None, number)
     twins = scope.rows(viewer(request), _TRIALS.filter(fingerprint=trial.fingerprint)).exclude(pk=trial.pk)
     return page(
         request,
@@ -100,7 +100,7 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: Any = None) -> H
         questions=questions_context(request, trial.questions.all()),
         tables=tables,
         summary=next((table.rows for table in tables if table.construct == SPATIOTEMPORAL), None),
-        gait=stored and gait_report(run, stored, form),
+        gait=stored and gait_report(run, stored, form, number),
         stance=_stance(run, values, form) if is_stance else None,
         momentum_model=_model_used(request, run, IMU_MOMENTUM),
         angles_model=_model_used(request, run, JOINT_ANGLES),

@@ -71,4 +71,6 @@ def ids_at(user: User, sites: Iterable[Site], freeze: str = "") -> list[str]:
 def _rows_at(user: User, sites: Iterable[Site], freeze: str) -> tuple[QuerySet, str]:
     """With the column that holds the participant's id."""
     rows = FrozenPerson.objects.filter(freeze=UUID(freeze)) if freeze else Participant.objects.all()
-    return scope.rows(user, rows.filter(site__in=list(sites)), Right.COMPARE), "participant" if freeze else "pk"
+    return scope.rows(
+        user, rows.filter(site__in=list(sites)), Right.COMPARE
+    ), "participant" if freeze else "pk"

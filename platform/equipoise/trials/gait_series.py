@@ -8,12 +8,13 @@ import numpy as np
 from django.http import Http404, HttpResponseBase
 
 from equipoise.trials.models import Run
-from equipoise.trials.series import download, open_archive
+from equipoise.trials.series import columns_download, download, open_archive
 from equipoise_analysis.arrays import Floats
 from equipoise_analysis.body.landmarks import SIDES
-from equipoise_analysis.export import series_csv, table_csv
+from equipoise_analysis.export import table_csv
 from equipoise_analysis.gait.strides import Stride, StrideTable
 from equipoise_analysis.gait.tables import angle_columns, stride_rows
+from equipoise_analysis.on_demand import OnDemand
 from equipoise_analysis.readers.recording import Event
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def gait_arrays(gait: "GaitResult", rate_hz: float) -> dict[str, Any]:
         "stride_value_names": list(table.values),
         "stride_values": list(table.values.values()),
         "stride_curve_names": list(table.curves),
-        "stride_curves": list(table.curves.values()),
+        **{f"curves_{name}": curves for name, curves in table.curves.items()},
     }
 
 
@@ -57,7 +58,7 @@ def load_gait(run: Run) -> StoredGait:
             arrays, "event_kinds", "event_times_s", "event_used"
         )
     ]
-    angles = {side: arrays[f"angles_{side}"].astype(float) for side in SIDES}
+    angles = OnDemand(SIDES, lambda side: arrays[f"angles_{side}"].astype(float))
     return StoredGait(float(arrays["gait_rate_hz"]), angles, events, _strides(arrays))
 
 
@@ -67,7 +68,7 @@ def load_strides(run: Run) -> StrideTable:
 
 def angles_download(run: Run) -> HttpResponseBase:
     gait = load_gait(run)
-    return download(run, "angles", series_csv(angle_columns(gait.angles_deg, gait.rate_hz)))
+    return columns_download(run, "angles", angle_columns(gait.angles_deg, gait.rate_hz))
 
 
 def strides_download(run: Run) -> HttpResponseBase:
@@ -78,10 +79,11 @@ def strides_download(run: Run) -> HttpResponseBase:
 
 def _strides(arrays: Any) -> StrideTable:
     rows = _together(arrays, "stride_sides", "stride_times_s", "stride_excluded")
-    values, curves = (
-        dict(zip(arrays[f"stride_{kind}_names"].tolist(), arrays[f"stride_{kind}s"], strict=True))
-        for kind in ("value", "curve")
-    )
+    values = dict(zip(arrays["stride_value_names"].tolist(), arrays["stride_values"], strict=True))
+    names = arrays["stride_curve_names"].tolist()
+    curves: Mapping[str, Floats] = OnDemand(names, lambda name: arrays[f"curves_{name}"])
+    if "stride_curves" in arrays:
+        curves = dict(zip(names, arrays["stride_curves"], strict=True))
     return StrideTable(
         tuple(Stride(*(side, *times_s, excluded)) for side, times_s, excluded in rows), values, curves
     )

@@ -1,7 +1,9 @@
 """A run's time series, as one NumPy archive. Nothing in it is pickled."""
 
 import io
+import weakref
 import zipfile
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,16 +14,20 @@ from equipoise.downloads import attachment
 from equipoise.trials.models import Run
 from equipoise_analysis.arrays import Floats
 from equipoise_analysis.body.landmarks import FIGURE_JOINTS
-from equipoise_analysis.export import series_csv
+from equipoise_analysis.export import BLOCK_ROWS, series_blocks, series_csv
 from equipoise_analysis.momentum.parts import PARTS, BodyScale
 from equipoise_analysis.momentum.series import MomentumSeries
+from equipoise_analysis.on_demand import OnDemand
 from equipoise_analysis.readers.recording import Recording
 from equipoise_analysis.signals.thinning import thinned
 
 if TYPE_CHECKING:
     from equipoise_analysis.body.skeleton import Skeleton
 
-FORMAT = 1
+#: Format 1 had all curves of the strides in one array.
+FORMAT = 2
+#: A larger archive stays on the disk, and gives one array at a time.
+_READ_WHOLE_BYTES = 4 * 1024**2
 #: The stick figure is kept at about this rate, and more thinly if it would pass this many frames.
 _FIGURE_RATE_HZ, _FIGURE_FRAMES = 50, 6000
 _TRACE_SAMPLES = 3000
@@ -126,7 +132,7 @@ def load_momentum(run: Run) -> MomentumSeries | None:
     height_m, mass_kg, speed_m_s = arrays["scale"].tolist()
     return MomentumSeries(
         float(arrays["rate_hz"]),
-        {part: arrays[f"momentum_{part}"] for part in PARTS},
+        OnDemand(PARTS, lambda part: arrays[f"momentum_{part}"]),
         arrays["centre_of_mass_m"],
         BodyScale(height_m, mass_kg if np.isfinite(mass_kg) else None, speed_m_s),
     )
@@ -136,14 +142,16 @@ def csv_download(run: Run, normalisation: str) -> HttpResponseBase:
     momentum = load_momentum(run)
     if momentum is None:
         raise Http404("This run has no momentum series.")
-    return download(
-        run,
-        "estimated-momentum" if run.estimated else "momentum",
-        series_csv(momentum.columns(normalisation)),
-    )
+    content = "estimated-momentum" if run.estimated else "momentum"
+    return columns_download(run, content, momentum.columns(normalisation))
 
 
-def download(run: Run, content: str, text: str) -> HttpResponseBase:
+def columns_download(run: Run, content: str, columns: Mapping[str, Floats]) -> HttpResponseBase:
+    is_long = len(columns["time_s"]) > BLOCK_ROWS
+    return download(run, content, series_blocks(columns) if is_long else series_csv(columns))
+
+
+def download(run: Run, content: str, text: str | Iterator[str]) -> HttpResponseBase:
     trial = run.trial
     parts = [
         trial.visit.participant.code,
@@ -159,5 +167,10 @@ def download(run: Run, content: str, text: str) -> HttpResponseBase:
 def open_archive(run: Run) -> Any:
     if not run.series:
         raise Http404("This run has no series.")
-    with run.series.open("rb") as stream:
-        return np.load(io.BytesIO(stream.read()), allow_pickle=False)
+    stream = run.series.storage.open(str(run.series.name))
+    if stream.size <= _READ_WHOLE_BYTES:
+        with stream:
+            return np.load(io.BytesIO(stream.read()), allow_pickle=False)
+    archive = np.load(stream, allow_pickle=False)
+    weakref.finalize(archive, stream.close)
+    return archive
