@@ -10,11 +10,15 @@ from equipoise_analysis.simulation.walker import Gait, Walker
 from tests.browser.conftest import chromium_path
 from tests.browser.steps import log_in
 from tests.support.c3d_files import c3d_file
-from tests.support.live import Installation
+from tests.support.live import Installation, eventually
 from tests.support.sensor_files import plain_table
 
 PASSWORD = "a long password"
 ZOOM = "plot => Plotly.relayout(plot, {'xaxis.range': [60, 120]}).then(() => 0)"
+DETAIL = """() => {
+  const plot = document.querySelector('#momentum .js-plotly-plot');
+  return plot.layout.xaxis.range[0] == 60 && plot.data[0].x.filter(x => x > 60 && x < 120).length > 1500;
+}"""
 
 
 def sensor(minutes):
@@ -41,7 +45,10 @@ def measure(site, api, person, page, content, task, where):
     )
     zooming = time.perf_counter()
     page.locator(f"{where} .js-plotly-plot").evaluate(ZOOM)
-    times = f"{analysed - start:.0f}", f"{drawn - analysed:.1f}", f"{time.perf_counter() - zooming:.2f}"
+    zoomed = time.perf_counter()
+    if task == "treadmill-walk":
+        eventually(lambda: page.evaluate(DETAIL), "the detail")
+    times = f"{analysed - start:.0f}", f"{drawn - analysed:.1f}", f"{zoomed - zooming:.2f}"
     return [f"{len(content) / 1e6:.0f}", *times, f"{uploaded_mb}; {site.peak_memory_mb()}"]
 
 

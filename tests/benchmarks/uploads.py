@@ -8,18 +8,20 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 from equipoise_analysis.movement import analyse_movement
 from equipoise_analysis.readers import read_recording
 from equipoise_analysis.readers.trc import write_trc
 from tests.browser.conftest import chromium_path
-from tests.browser.steps import log_in, press
+from tests.browser.steps import log_in
 from tests.support import services
 from tests.support.live import Installation, postgresql_database
 from tests.support.recordings import walk
 
 BATCH, QUEUED = 200, 60
+AT = {"study": "demo", "site": "north"}
 
 
 def analyse(path):
@@ -33,31 +35,38 @@ def bare_s(paths):
         return time.perf_counter() - start
 
 
-def on_screen_s(demo, person, path):
-    """From pressing Upload to the drawn momentum plot."""
+def on_screen_s(demo, api, paths):
+    """For each file, from sending it to its status of done, and to the first plot of its report."""
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium_path()).new_page()
         page.goto(demo.url)
         log_in(page, "manager", (demo.home / "demo-password").read_text())
-        page.goto(f"{demo.url}/participants/{person}/")
-        page.locator("[type=file]").set_input_files(path)
-        start = time.perf_counter()
-        press(page, "Upload")
-        page.locator(".status.done").wait_for()
-        done_s = time.perf_counter() - start
-        page.get_by_role("link", name=path.name).click()
-        page.locator("#momentum").scroll_into_view_if_needed()
-        page.locator("#momentum .scatterlayer .trace").first.wait_for(state="attached")
-        return done_s, time.perf_counter() - start
+        times_s = []
+        for path in paths:
+            person = api.post("participants/", **AT, code=f"Z{time.time_ns()}")["id"]
+            page.goto(f"{demo.url}/participants/{person}/")
+            page.locator("[type=file]").set_input_files(path)
+            start = time.perf_counter()
+            page.evaluate("document.querySelector('[data-upload]').requestSubmit()")
+            appears(page, ".status.done")
+            done_s = time.perf_counter() - start
+            page.goto(demo.url + page.locator("[id^=trial-]").get_attribute("href"), wait_until="commit")
+            appears(page, "#angles .scatterlayer .trace")
+            times_s.append((done_s, time.perf_counter() - start))
+        return times_s
+
+
+def appears(page, selector):
+    """A locator would look only twice a second."""
+    page.wait_for_function("selector => !!document.querySelector(selector)", arg=selector, polling=20)
 
 
 def embedded(folder, paths):
     start = time.perf_counter()
     with Installation(folder / "home").serving("--demo") as demo:
         ready_s, api = time.perf_counter() - start, demo.api("manager")
-        done_s, drawn_s = on_screen_s(
-            demo, api.post("participants/", study="demo", site="north", code="Z")["id"], paths[0]
-        )
+        (_, first_s), *later = on_screen_s(demo, api, paths[:6])
+        done_s, drawn_s = np.median(later, axis=0)
         where = ["--url", demo.url, "--token", api.token, "--study", "demo", "--site", "north"]
         start = time.perf_counter()
         demo.run("upload", str(paths[0].parent), "--yes", *where)
@@ -65,7 +74,8 @@ def embedded(folder, paths):
     bare = bare_s(paths)
     return [
         ["The demo is ready", f"{ready_s:.0f} s", "30 s"],
-        ["An upload shows as done; its plots are drawn", f"{done_s:.1f} s; {drawn_s:.1f} s", "2 s"],
+        ["An upload shows as done; its report is drawn", f"{done_s:.1f} s; {drawn_s:.1f} s", "2 s"],
+        ["The report, for a browser's first upload", f"{first_s:.1f} s", "2 s"],
         [
             f"A batch of {BATCH}, against bare reading and analysis",
             f"{batch_s:.0f} s ÷ {bare:.0f} s = {batch_s / bare:.2f}",

@@ -81,7 +81,7 @@ def test_visits_stand_side_by_side_with_their_typed_results(world):
 
 
 def test_a_long_trial_is_edited_page_by_page_and_streams_its_series(world):
-    trial = upload(world.manager, world.person, c3d_file(walk().names, 1000 * walk(70.0).positions_m))
+    trial = upload(world.manager, world.person, c3d_file(walk().names, 1000 * walk(90.0).positions_m))
     browser = browser_for(world.manager)
 
     def save(page, **changes):
@@ -98,4 +98,12 @@ def test_a_long_trial_is_edited_page_by_page_and_streams_its_series(world):
     assert {name: len(rows) for name, rows in trial.edits.items()} == {"events": 2, "excluded": 2}
     work()
     lines = browser.get(f"/api/v1/trials/{trial.pk}/series/").getvalue().decode().splitlines()
-    assert [line.partition(",")[0] for line in lines[1:]] == [f"{at / 100:g}" for at in range(7000)]
+    assert [line.partition(",")[0] for line in lines[1:]] == [f"{at / 100:g}" for at in range(9000)]
+
+    def samples_in_a_second(query):
+        times = browser.get(f"/runs/{trial.run_id}/momentum.json?window={query}").json()["data"][0]["x"]
+        assert (times[0] < 1, times[-1] > 89) == (True, True)
+        return sum(40 <= time_s < 41 for time_s in times)
+
+    assert samples_in_a_second("35,45") == 100
+    assert samples_in_a_second("nan,1") == samples_in_a_second("-inf,inf") == samples_in_a_second("") < 30

@@ -31,13 +31,15 @@ def measure_strides(
     points = {name: values - travelled for name, values in skeleton.points.items()}
     toe_velocity = {side: derivative(points[f"{side}_toe"], rate_hz) for side in SIDES}
     flat = {side: flat_frames(skeleton, side) for side in SIDES}
+    left, right = (points[f"{side}_heel"] + points[f"{side}_forefoot"] for side in ("left", "right"))
+    apart = (left - right) / 2
     rows: list[_Values] = []
     curves: list[dict[str, Floats]] = []
     for stride in strides:
         side = stride.side
         clearance, toe_height = _clearance(stride, points, toe_velocity[side], flat[side], rate_hz)
         rows.append(
-            _spatiotemporal(stride, points, rate_hz)
+            _spatiotemporal(stride, points, apart, rate_hz)
             | _swing_kinematics(stride, angles[side], rate_hz)
             | clearance
         )
@@ -55,13 +57,11 @@ def measure_strides(
     )
 
 
-def _spatiotemporal(stride: Stride, points: Mapping[str, Floats], rate_hz: float) -> _Values:
+def _spatiotemporal(stride: Stride, points: Mapping[str, Floats], apart: Floats, rate_hz: float) -> _Values:
+    """`apart` leads from the middle of the right foot to that of the left."""
     first, last = between(points[f"{stride.side}_heel"], rate_hz, stride.start_s, stride.end_s, 2)
     travel, duration_s = (last - first) * (1, 1, 0), stride.end_s - stride.start_s
     sideways = np.cross([0, 0, 1], unit(travel))
-    apart = (
-        points["left_heel"] + points["left_forefoot"] - points["right_heel"] - points["right_forefoot"]
-    ) / 2
     supports = ((stride.start_s, stride.other_off_s), (stride.other_strike_s, stride.off_s))
     return {
         "stride_time_s": duration_s,
@@ -97,7 +97,9 @@ def _clearance(
         between(values, rate_hz, stride.off_s, stride.end_s)
         for values in (points[f"{stride.side}_toe"], points[f"{stride.side}_hip"], toe_velocity)
     )
-    nearest = flat[np.argsort(np.abs(flat / rate_hz - stride.off_s))[: max(round(0.1 * rate_hz), 1)]]
+    count, at = max(round(0.1 * rate_hz), 1), int(flat.searchsorted(int(stride.off_s * rate_hz)))
+    around = flat[max(at - count, 0) : at + count + 1]
+    nearest = around[np.argsort(np.abs(around / rate_hz - stride.off_s))[:count]]
     ground_m = np.median(points[f"{stride.side}_toe"][nearest, 2])
     fastest = int((velocity @ unit((toe[-1] - toe[0]) * (1, 1, 0))).argmax())
     return {

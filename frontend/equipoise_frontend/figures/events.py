@@ -9,8 +9,8 @@ from equipoise.trials.gait_series import StoredGait
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.gait.names import SAGITTAL
 from equipoise_analysis.gait.settings import PHASE_LABELS, STRIKE, Phase
-from equipoise_analysis.signals.thinning import thinned
-from equipoise_frontend.figures.style import INK, SIDE_COLOURS, Figure, axis, layout, numbers
+from equipoise_analysis.signals.thinning import WHOLE_UP_TO, thinned_around
+from equipoise_frontend.figures.style import INK, SIDE_COLOURS, Figure, Window, axis, layout, numbers
 
 _ROWS = {"left": 1.0, "right": 0.0}
 #: Each source's name, its height above its side's row, and its symbols for a strike and for an off.
@@ -20,17 +20,19 @@ _SOURCES = {
     "file": ("In the file", 0.3, "triangle-down-open", "triangle-up-open"),
     "force_plate": ("Force plate", -0.3, "y-down-open", "y-up-open"),
 }
+_MOST_EVENTS = 600
 _DOMAINS = ((0.5, 0.72), (0.25, 0.47), (0, 0.22))
 
 
-def events_figure(gait: StoredGait, simulated: bool) -> Figure:
+def events_figure(gait: StoredGait, simulated: bool, window_s: Window = None) -> Figure:
     time_s = np.arange(len(gait.angles_deg["left"])) / gait.rate_hz
-    traces, axes = [*_stances(gait), *_events(gait)], {}
-    for panel, ((joint, column), domain) in enumerate(zip(SAGITTAL.items(), _DOMAINS, strict=True), 2):
+    traces, axes = [*_stances(gait), *_events(gait, window_s)], {}
+    flexions = {side: angles[:, list(SAGITTAL.values())] for side, angles in gait.angles_deg.items()}
+    for panel, (joint, domain) in enumerate(zip(SAGITTAL, _DOMAINS, strict=True), 2):
         axes[f"yaxis{panel}"] = axis(f"{joint.capitalize()}<br>(°)", domain=domain)
         for side in SIDES:
-            values = gait.angles_deg[side][:, column]
-            shown = thinned(values)
+            values = flexions[side][:, panel - 2]
+            shown = thinned_around(values, gait.rate_hz, window_s)
             traces.append(
                 {
                     "type": "scatter",
@@ -54,9 +56,10 @@ def events_figure(gait: StoredGait, simulated: bool) -> Figure:
         fixedrange=True,
     )
     time = axis("Time (s)", anchor="y4", range=[0, float(time_s[-1])])
+    meta = {"thinned": len(time_s) > WHOLE_UP_TO or len(gait.events) > _MOST_EVENTS}
     return {
         "data": traces,
-        "layout": layout(470, simulated, xaxis=time, yaxis=feet, uirevision="kept", **axes),
+        "layout": layout(470, simulated, xaxis=time, yaxis=feet, uirevision="kept", meta=meta, **axes),
     }
 
 
@@ -101,10 +104,13 @@ def _stances(gait: StoredGait) -> list[dict[str, Any]]:
     return traces
 
 
-def _events(gait: StoredGait) -> list[dict[str, Any]]:
+def _events(gait: StoredGait, window_s: Window) -> list[dict[str, Any]]:
+    """Of a long trial, only once the plot is zoomed far enough to tell them apart."""
+    first_s, last_s = window_s if window_s and len(gait.events) > _MOST_EVENTS else (-np.inf, np.inf)
+    shown = [(event, used) for event, used in gait.events if first_s <= event.time_s <= last_s]
     traces = []
-    for source, (name, rise, strike, off) in _SOURCES.items():
-        if own := [(event, used) for event, used in gait.events if event.source == source]:
+    for source, (name, rise, strike, off) in _SOURCES.items() if len(shown) <= _MOST_EVENTS else ():
+        if own := [(event, used) for event, used in shown if event.source == source]:
             marker = {
                 "symbol": [strike if event.name == STRIKE else off for event, _ in own],
                 "opacity": [1 if used or rise else 0.25 for _, used in own],

@@ -3,18 +3,20 @@
 from equipoise_analysis.body.landmarks import side_of
 from equipoise_analysis.momentum.parts import NORMALISATIONS, PART_LABELS, PARTS, PLANES
 from equipoise_analysis.momentum.series import MomentumSeries
-from equipoise_analysis.signals.thinning import thinned
-from equipoise_frontend.figures.style import INK, SIDE_COLOURS, Figure, axis, layout, numbers
+from equipoise_analysis.signals.thinning import WHOLE_UP_TO, thinned_around
+from equipoise_frontend.figures.style import INK, SIDE_COLOURS, Figure, Window, axis, layout, numbers
 
 _DOMAINS = ((0.68, 1), (0.34, 0.66), (0, 0.32))
 
 
-def momentum_figure(series: MomentumSeries, normalisation: str, simulated: bool) -> Figure:
+def momentum_figure(
+    series: MomentumSeries, normalisation: str, simulated: bool, window_s: Window = None
+) -> Figure:
     unit, time_s = NORMALISATIONS[normalisation].unit, series.time_s
     traces = []
     for part in (*PARTS[1:], "total"):
         for panel, values in enumerate(series.momentum(part, normalisation).T, 1):
-            shown = thinned(values)
+            shown = thinned_around(values, series.rate_hz, window_s)
             traces.append(
                 {
                     "type": "scatter",
@@ -37,9 +39,10 @@ def momentum_figure(series: MomentumSeries, normalisation: str, simulated: bool)
         for panel, (plane, domain) in enumerate(zip(PLANES, _DOMAINS, strict=True), 1)
     }
     time = axis("Time (s)", anchor="y3", range=[0, float(time_s[-1])], hoverformat=".2f")
+    meta = {"thinned": len(time_s) > WHOLE_UP_TO}
     return {
         "data": traces,
-        "layout": layout(600, simulated, xaxis=time, hovermode="x", uirevision="kept", **panels),
+        "layout": layout(600, simulated, xaxis=time, hovermode="x", uirevision="kept", meta=meta, **panels),
     }
 
 

@@ -6,6 +6,8 @@ from typing import Any
 from equipoise_analysis.arrays import Floats
 
 Figure = dict[str, Any]
+#: The seconds that a plot is zoomed to.
+Window = tuple[float, float] | None
 
 # Okabe and Ito's palette, which people with colour blindness can tell apart.
 _GROUP_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#7a6f00", "#444444")

@@ -18,7 +18,7 @@ from equipoise_frontend.figures.momentum import momentum_figure
 from equipoise_frontend.figures.signals import signals_figure
 from equipoise_frontend.figures.stance import stance_figure, sway_figure
 from equipoise_frontend.figures.stick_figure import stick_figure
-from equipoise_frontend.figures.style import Figure
+from equipoise_frontend.figures.style import Figure, Window
 from equipoise_frontend.views.base import fetch, viewer
 
 
@@ -27,13 +27,22 @@ def normalisation(request: HttpRequest, scale: BodyScale) -> str:
     return name if name in NORMALISATIONS and scale.factor(name) else "mass_height"
 
 
+def _window(request: HttpRequest) -> Window:
+    try:
+        first_s, last_s = map(float, request.GET.get("window", "").split(","))
+    except ValueError:
+        return None
+    return (first_s, last_s) if first_s < last_s else None
+
+
 @gzip_page
 def momentum(request: HttpRequest, pk: UUID) -> JsonResponse:
     shown = fetch(request, Run, pk=pk)
     stored = series.load_momentum(shown)
     if stored is None:
         raise Http404
-    figure = momentum_figure(stored, normalisation(request, stored.scale), shown.trial.study.simulated)
+    simulated = shown.trial.study.simulated
+    figure = momentum_figure(stored, normalisation(request, stored.scale), simulated, _window(request))
     if shown.estimated:
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "top", "showarrow": False}
         figure["layout"]["annotations"].append(
@@ -63,7 +72,7 @@ def cycles(request: HttpRequest, pk: UUID, figure: Callable[..., Figure]) -> Jso
 @gzip_page
 def events(request: HttpRequest, pk: UUID) -> JsonResponse:
     run = fetch(request, Run, pk=pk)
-    figure = events_figure(load_gait(run), run.trial.study.simulated)
+    figure = events_figure(load_gait(run), run.trial.study.simulated, _window(request))
     return JsonResponse(with_phases(figure, Edits.parse(run.parameters["edits"]).phases))
 
 

@@ -58,7 +58,7 @@ def load_gait(run: Run) -> StoredGait:
             arrays, "event_kinds", "event_times_s", "event_used"
         )
     ]
-    angles = OnDemand(SIDES, lambda side: arrays[f"angles_{side}"].astype(float))
+    angles = OnDemand(SIDES, lambda side: arrays[f"angles_{side}"])
     return StoredGait(float(arrays["gait_rate_hz"]), angles, events, _strides(arrays))
 
 

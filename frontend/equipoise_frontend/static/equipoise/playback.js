@@ -1,6 +1,6 @@
 // One clock for the stick figure and the plots over time.
 
-import { draw, load } from "./draw.js";
+import { fetched, load } from "./draw.js";
 import { StickFigure } from "./stick-figure.js";
 
 class Timeline {
@@ -10,13 +10,14 @@ class Timeline {
     this.zoom = zoom;
     this.plot = element.appendChild(document.createElement("div"));
     this.cursor = element.appendChild(Object.assign(document.createElement("div"), { className: "cursor" }));
+    this.fetch = fetched(element, this.plot);
     this.time = 0;
   }
 
   async show(query) {
-    const first = !this.plot.on;
-    await draw(this.plot, await load(`${this.element.dataset.source}?${query}`));
-    if (first) {
+    await this.fetch(`${this.element.dataset.source}?${query}`);
+    if (!this.isListening) {
+      this.isListening = true;
       this.plot.on("plotly_click", ({ points }) => this.seek(points[0].x));
       this.plot.on("plotly_relayout", () => this.zoom(this.window));
       this.plot.on("plotly_afterplot", () => this.point(this.time));
@@ -42,8 +43,9 @@ export async function startPlayback(root) {
   const control = (name) => root.querySelector(`[name=${name}]`);
   const timelines = [...root.querySelectorAll(".timeline")].map((element) => new Timeline(element, seek, zoom));
   const query = () => new URLSearchParams(control("normalisation") ? { normalisation: control("normalisation").value } : {});
-  const [motion] = await Promise.all([load(root.dataset.playback), ...timelines.map((line) => line.show(query()))]);
   const canvas = root.querySelector("canvas");
+  const shown = timelines.map((line) => line.show(query()));
+  const [motion] = await Promise.all([load(canvas, root.dataset.playback), ...shown]);
   const figure = new StickFigure(canvas, motion);
   const duration = (motion.frames.length - 1) / motion.rate_hz;
   let time = 0;

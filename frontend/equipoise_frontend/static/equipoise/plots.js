@@ -1,6 +1,6 @@
 // Start the plots on a page, and those that arrive later when a job ends.
 
-import { draw, load, loadPlotly } from "./draw.js";
+import { draw, fetched, loadPlotly } from "./draw.js";
 import { startPlayback } from "./playback.js";
 
 const started = new WeakSet();
@@ -10,7 +10,8 @@ async function startFigure(element) {
   const address = element.dataset.figure;
   const closed = element.closest("details:not([open])");
   if (closed) await new Promise((opened) => closed.addEventListener("toggle", opened, { once: true }));
-  await draw(plot, address ? await load(address) : JSON.parse(element.querySelector("script").textContent));
+  const show = fetched(element, plot);
+  await (address ? show(address) : draw(plot, JSON.parse(element.querySelector("script").textContent)));
   // In a form, a click gives its time to the box that was last selected.
   let box;
   element.closest("form")?.addEventListener("focusin", ({ target }) => {
@@ -21,16 +22,17 @@ async function startFigure(element) {
     if (points[0].customdata) location.assign(points[0].customdata);
   });
   while ("live" in element.dataset && element.isConnected) {
-    await draw(plot, await load(address));
+    await show();
     await new Promise((later) => setTimeout(later, 1500));
   }
 }
 
-// What is out of view waits until it is near, or until the page has had time for the rest.
+// What is out of view waits until it is near, or until the page has had time for the rest. So does an
+// unhurried figure, which would hold up the click on a trial that has just been analysed.
 async function soon(element) {
   await new Promise((go) => {
     const watch = new IntersectionObserver((seen) => seen.some((own) => own.isIntersecting) && go(), { rootMargin: "100px" });
-    watch.observe(element);
+    if (!("unhurried" in element.dataset)) watch.observe(element);
     setTimeout(go, 1500);
   });
   loadPlotly();

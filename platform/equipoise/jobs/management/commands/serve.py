@@ -1,3 +1,4 @@
+import ctypes
 import gc
 import os
 import signal
@@ -24,7 +25,7 @@ from equipoise.jobs.queue import oldest_waiting_s
 from equipoise.jobs.worker import PARENT_VARIABLE
 from equipoise_analysis import limits
 
-_STOP_WITHIN_S = 6
+_STOP_WITHIN_S, _M_ARENA_MAX = 6, -8
 
 
 class Command(BaseCommand):
@@ -45,6 +46,7 @@ class Command(BaseCommand):
             signal.signal(number, lambda *_: sys.exit(0))
         if options["demo"]:
             health.starting.set()
+        _share_one_heap()
         server = _listen(options["host"], options["port"])
         call_command("migrate", verbosity=0, skip_checks=True)
         import_module(settings.ROOT_URLCONF)
@@ -90,6 +92,12 @@ class Command(BaseCommand):
     def _say(self, *lines: str) -> None:
         self.stdout.write("\n".join(lines))
         self.stdout.flush()
+
+
+def _share_one_heap() -> None:
+    """With glibc, each thread would otherwise keep the memory of the longest trial that it has shown."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
 
 
 def _is_training_waiting() -> bool:
