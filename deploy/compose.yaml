@@ -55,8 +55,14 @@ services:
     environment:
       POSTGRES_USER: equipoise
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
-    # Its log would otherwise quote the values of a statement that fails.
-    command: [postgres, -c, log_min_error_statement=panic, -c, log_error_verbosity=terse]
+    command:
+      - postgres
+      # Its log would otherwise quote the values of a statement that fails.
+      - --log_min_error_statement=panic
+      - --log_error_verbosity=terse
+      # For solid-state disks and short queries.
+      - --random_page_cost=1.1
+      - --jit=off
     volumes: ["database:/var/lib/postgresql/data"]
     healthcheck:
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, equipoise]

@@ -15,6 +15,7 @@ from tests.support.live import Installation, postgresql_database
 SIZES, REQUESTS, USERS = (1000, 10_000), 20, 20
 MEASURES = [f"momentum_range_{plane}" for plane in ("frontal", "sagittal", "transverse")]
 GAIT = ["speed_m_s_affected", "mfc_m_affected", "knee_swing_peak_deg_affected"]
+AS_DEPLOYED = "-c random_page_cost=1.1 -c jit=off"
 COUNT_QUERIES = """
 import json
 from django.db import connection
@@ -107,7 +108,9 @@ def tables():
     columns = []
     for people in SIZES:
         with tempfile.TemporaryDirectory() as home, postgresql_database() as url:
-            installation = Installation(home, DATABASE_URL=url, REDIS_URL=services.REDIS_URL)
+            installation = Installation(
+                home, DATABASE_URL=url, REDIS_URL=services.REDIS_URL, PGOPTIONS=AS_DEPLOYED
+            )
             with installation.serving():
                 columns.append(measure(installation, build(installation, people)))
     rows = [[name, *(column[name] for column in columns)] for name in columns[0]]

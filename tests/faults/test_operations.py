@@ -5,6 +5,7 @@ import json
 import sqlite3
 import subprocess
 import threading
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -66,6 +67,9 @@ def test_a_backup_during_uploads_moves_from_sqlite_to_postgresql_and_s3(tmp_path
             restored.add(api.upload(person, walk_file(2))["id"])
             assert {api.finished(f"trials/{pk}/")["status"] for pk in restored} == {"done"}
         assert f"Checked {2 * len(restored) + 2} files" in new.run("verify")
+        new.run("backup", str(tmp_path / "again.zip"))
+        with zipfile.ZipFile(tmp_path / "again.zip") as again:
+            assert walk_file(2) in map(again.read, again.namelist())
         assert not (new.home / "files").exists()
 
     originals = sorted(path for path in (old.home / "files/originals").rglob("*") if path.is_file())

@@ -90,8 +90,7 @@ KINDS = {
         "Estimates the angular momentum of the legs, arms and trunk in walking, from sensors at the wrists, "
         "the ankles and the neck.",
         "It learns from full-body marker trials of three people or more: 70 % of them train it, 15 % tell "
-        "when "
-        "to stop, and 15 % test it.",
+        "when to stop, and 15 % test it.",
         "It was trained and scored on virtual sensors computed from markers, so its accuracy on real sensors "
         "is unmeasured. Its estimates are for research, and are not interchangeable with measured momentum.",
         "Other people at these sites are only scored.",
@@ -116,8 +115,7 @@ KINDS = {
         "Joint angles from an ankle sensor",
         "joint_angles",
         "Estimates peak knee flexion and the range of the hip, knee and ankle in swing, from an "
-        "accelerometer "
-        "above the ankle.",
+        "accelerometer above the ankle.",
         "It learns from level walks with markers, of three people or more. Where no ankle sensors were worn, "
         "virtual ones are computed from the markers.",
         "It holds only for people, sensors and walks like those that it learned from. Its estimates are for "
@@ -139,8 +137,7 @@ KINDS = {
         "Scores how much a walk is like those of people at risk of tripping, from accelerometers above the "
         "ankles.",
         "It learns from level walks of at least three people at risk and three others. Where no ankle or "
-        "foot "
-        "sensors were worn, virtual ones are computed from markers.",
+        "foot sensors were worn, virtual ones are computed from markers.",
         "It tells two groups of one study apart, and has not been shown to foretell trips. Its score is for "
         "research, and is no diagnosis.",
         "Other people are left out.",

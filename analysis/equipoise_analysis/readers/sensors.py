@@ -66,8 +66,7 @@ def _acceleration_unit(name: str, acc: Signal, stated: str | None, warnings: lis
         if level * ACCELERATION[stated] > 3 * G_M_S2:
             raise UnknownUnitError(
                 f"In {stated}, the sensor {name} would read {level * ACCELERATION[stated] / G_M_S2:.0f} "
-                "g on average. "
-                "The values may be uncalibrated counts: export calibrated acceleration."
+                "g on average. The values may be uncalibrated counts: export calibrated acceleration."
             )
         return stated
     if not fitting:

@@ -79,10 +79,10 @@ def choose(shanks: Mapping[str, Shank], start_s: float, side: str = "") -> Choic
         doubts.append(f"A false start at {start_s + before[-1].rise.first / RATE_HZ:.1f} s was passed over.")
     if after := lifts[lifts.index(chosen) + 1 :]:
         again = max(after, key=shank.hold_s)
+        at_s, held_s = start_s + again.rise.first / RATE_HZ, shank.hold_s(again)
         doubts.append(
-            f"The foot touched down, and was lifted again at {start_s + again.rise.first / RATE_HZ:.1f} "
-            "s for "
-            f"{shank.hold_s(again):.1f} s. The first hold counts, as with a stopwatch."
+            f"The foot touched down, and was lifted again at {at_s:.1f} s for {held_s:.1f} s. "
+            "The first hold counts, as with a stopwatch."
         )
     if chosen.height_deg < _LOW_DEG:
         doubts.append(

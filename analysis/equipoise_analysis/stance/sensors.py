@@ -63,7 +63,6 @@ def _pick(recording: Recording) -> list[Sensor]:
     if wrong := [f"{len(s) or 'none'} at {place}" for place, s in found.items() if len(s) != 1]:
         raise DataError(
             f"A one-leg stance needs one sensor at each of {', '.join(_PLACES)}, and this trial has "
-            f"{', '.join(wrong)}. "
-            "Send all its files as one trial, with their placements."
+            f"{', '.join(wrong)}. Send all its files as one trial, with their placements."
         )
     return [sensors[0] for sensors in found.values()]

@@ -10,7 +10,9 @@ from equipoise_analysis.errors import DataError
 from equipoise_analysis.signals.gaps import spans
 from equipoise_analysis.statistics.linear_model import Sample, design_of
 
-PERMUTATIONS, _AT_ONCE = 4999, 50
+PERMUTATIONS = 4999
+#: Bounds the memory that a large cohort takes.
+_VALUES_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -96,8 +98,9 @@ def _permuted(design: Floats, term: slice, outcomes: Floats, count: int) -> Iter
     basis = np.linalg.qr(np.hstack([others, design[:, term]]))[0]
     reduced = basis[:, : others.shape[1]]
     left, rng = outcomes - reduced @ (reduced.T @ outcomes), np.random.default_rng(0)
-    for done in range(0, count + 1, _AT_ONCE):
-        orders = rng.permuted(np.tile(np.arange(len(design)), (min(_AT_ONCE, count + 1 - done), 1)), axis=1)
+    at_once = max(_VALUES_AT_ONCE // outcomes.size, 1)
+    for done in range(0, count + 1, at_once):
+        orders = rng.permuted(np.tile(np.arange(len(design)), (min(at_once, count + 1 - done), 1)), axis=1)
         if not done:
             orders[0] = np.arange(len(design))
         shuffled = left[orders]
