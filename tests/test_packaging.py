@@ -95,6 +95,26 @@ def test_everything_that_the_source_imports_is_a_declared_dependency():
             assert {name.lower().replace("_", "-") for name in providers[package]} & declared, package
 
 
+IMPORT_EACH_FIRST = """
+import importlib, sys
+for name in sys.argv[1:]:
+    for loaded in [own for own in sys.modules if own.startswith("equipoise")]:
+        del sys.modules[loaded]
+    importlib.import_module(name)
+"""
+
+
+def test_each_command_and_analysis_module_can_be_the_first_import():
+    """Tests share one interpreter, in which an import cycle can hide."""
+    names = [
+        ".".join(path.relative_to(REPOSITORY / root).with_suffix("").parts).removesuffix(".__init__")
+        for root, pattern in (("analysis", "**/*.py"), ("platform", "equipoise/cli/*.py"))
+        for path in (REPOSITORY / root).glob(pattern)
+    ]
+    assert "equipoise.cli.inspect" in names
+    subprocess.run([sys.executable, "-P", "-c", IMPORT_EACH_FIRST, *names], check=True)
+
+
 def test_the_platform_folder_does_not_shadow_pythons_module():
     assert not (REPOSITORY / "platform/__init__.py").exists()
 

@@ -24,3 +24,8 @@ class UnmappedError(DataError):
     def __init__(self, message: str, layout: "Layout") -> None:
         super().__init__(message)
         self.layout = layout
+
+
+def listed(items: list[str], most: int) -> str:
+    """For a message, which must stay short."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from equipoise_analysis.errors import listed
 from equipoise_analysis.readers.recording import Recording, Signal
 
 #: Clipping shows as this many samples that stay at the limit, and no sensor has a range below these.
@@ -49,10 +50,6 @@ def sensor_findings(recording: Recording) -> list[str]:
         ],
     }
     return [text.format(listed(names, 6)) for text, names in findings.items() if names]
-
-
-def listed(items: list[str], most: int) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
 def _is_flat(signal: Signal) -> bool:

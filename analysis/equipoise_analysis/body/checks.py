@@ -11,8 +11,7 @@ from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.body.marker_sets import known_labels
 from equipoise_analysis.body.markers import BodyMarkers, segment_of, standing_pose
 from equipoise_analysis.body.skeleton import Skeleton
-from equipoise_analysis.errors import DataError, MissingMarkersError
-from equipoise_analysis.quality import listed
+from equipoise_analysis.errors import DataError, MissingMarkersError, listed
 
 #: What an analysis needs, in words, and the landmarks of which any one will do.
 Needs = dict[str, tuple[str, ...]]

@@ -8,8 +8,7 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from equipoise_analysis.arrays import Floats, seen, typical
-from equipoise_analysis.errors import UnmappedError, UnreadableFileError
-from equipoise_analysis.quality import listed
+from equipoise_analysis.errors import UnmappedError, UnreadableFileError, listed
 from equipoise_analysis.readers.columns import Column, classify
 from equipoise_analysis.readers.maps import SensorMap
 from equipoise_analysis.readers.placements import placement_of
