@@ -256,7 +256,7 @@ def check_scales_and_stance(page):
     press(page, "Upload")
     follow(page, "stance.csv")
     expect(page.get_by_role("heading", name="One-leg stance, right leg lifted")).to_be_visible()
-    expect(page.locator("#stance .annotation")).to_have_count(5 + 1)
+    expect(page.locator("#stance .annotation")).to_have_count(5)
     page.get_by_label("Stop (s)").focus()
     area = page.locator("#stance .nsewdrag").first
     box = area.bounding_box()

@@ -13,11 +13,6 @@ from tests.support.recordings import stance_file, walk_file
 
 
 @pytest.fixture
-def api(world):
-    return api_for(world.north_coordinator)
-
-
-@pytest.fixture
 def visit(world):
     return open_visit(world.manager, world.person)
 

@@ -19,11 +19,6 @@ from tests.support.fixtures import api_for, enrol, upload, work
 from tests.support.recordings import walk, walk_file, without
 
 
-@pytest.fixture
-def api(world):
-    return api_for(world.north_coordinator)
-
-
 def analysed(api, trial):
     work()
     return api.get(f"/api/v1/trials/{trial.pk}/").json()

@@ -32,11 +32,6 @@ BATCH = {
 }
 
 
-@pytest.fixture
-def api(world):
-    return api_for(world.north_coordinator)
-
-
 def stage(api, **files):
     uploads = [SimpleUploadedFile(name, content) for name, content in files.items()]
     return api.post("/api/v1/batches/", {"study": "walk", "site": "north", "files": uploads})

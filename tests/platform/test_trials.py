@@ -14,11 +14,6 @@ from tests.support.recordings import CLUSTERS, static_file, walk_file
 
 
 @pytest.fixture
-def api(world):
-    return api_for(world.north_coordinator)
-
-
-@pytest.fixture
 def send(api, world):
     def send(content, task="walk", name="trial.dat", **details):
         body = {"participant": world.person.pk, "task": task, "files": [SimpleUploadedFile(name, content)]}

@@ -48,6 +48,11 @@ def world(db):
 
 
 @pytest.fixture
+def api(world):
+    return api_for(world.north_coordinator)
+
+
+@pytest.fixture
 def cli(capsys):
     """Run the command; give its status, its output (parsed, with --json) and its errors."""
 
