@@ -49,8 +49,10 @@ def opensim_frame_s():
 def tables():
     recording, person = read_markers(reference.path(WALK).read_bytes()), Person(1.829, 85.27, "M")
     analyse = partial(analyse_momentum, recording, person)
-    ours = statistics.median(seconds(analyse) for _ in range(21)) / len(recording.positions_m)
+    # On both sides of OpenSim's ten seconds, since a shared processor's speed drifts.
+    before = [seconds(analyse) for _ in range(200)]
     theirs = opensim_frame_s()
+    ours = statistics.median(before + [seconds(analyse) for _ in range(200)]) / recording.frames
     commands = (
         [COMMAND, "analyze", "momentum", reference.path(WALK)],
         [sys.executable, "-c", "import scipy.signal"],
