@@ -12,7 +12,8 @@ demo: install
 
 install: .venv/installed
 
-PYTEST = $(BIN)/pytest --numprocesses 2 --dist worksteal
+# One process more than two cores, since many tests wait for a server or a browser.
+PYTEST = $(BIN)/pytest --numprocesses 3 --dist worksteal
 
 test: lint pytest
 

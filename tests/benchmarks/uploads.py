@@ -6,6 +6,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ from tests.support import services
 from tests.support.live import Installation, postgresql_database
 from tests.support.recordings import walk
 
-BATCH, QUEUED = 200, 60
+BATCH, WARM_UP = 200, 20
 AT = {"study": "demo", "site": "north"}
 
 
@@ -89,14 +90,14 @@ def trials_a_second(folder, paths, workers):
     with postgresql_database() as url, ExitStack() as stack:
         site = Installation(folder / f"home{workers}", DATABASE_URL=url, REDIS_URL=services.REDIS_URL)
         api, person = stack.enter_context(site.serving("--workers", "0")).new_study()
-        sent = [api.upload(person, path.read_bytes(), visit=path.stem) for path in paths[:QUEUED]]
+        sent = [api.upload(person, path.read_bytes(), visit=path.stem) for path in paths]
         for _ in range(workers):
             stack.callback(stack.enter_context(site.start("worker", "--processes", "1")).terminate)
-        api.finished(f"trials/{sent[9]['id']}/")
-        start = time.perf_counter()
-        while api.rows("trials/?status=running") or api.get(f"trials/{sent[-1]['id']}/")["status"] != "done":
-            time.sleep(0.2)
-        return (QUEUED - 10) / (time.perf_counter() - start)
+        # Asking often would take time from the workers' cores.
+        while api.get(f"trials/{sent[-1]['id']}/")["status"] != "done":
+            time.sleep(2)
+        ends = sorted(datetime.fromisoformat(at) for run in api.rows("runs/") if (at := run["finished_at"]))
+        return (len(ends) - 1 - WARM_UP) / (ends[-1] - ends[WARM_UP]).total_seconds()
 
 
 def tables():
