@@ -16,9 +16,10 @@ def side_by_side(request: HttpRequest, person: Participant) -> dict[str, Any]:
     """Each visit's pooled measures, for the task and condition that the address asks for."""
     options, chosen = _kinds(request, person)
     visits = sorted(person.visits.all(), key=lambda visit: person.study.visit_place(visit.label))
-    by_visit = pooling.values_by_visit(person, *chosen)
+    state = pooling.state_of(person)
+    by_visit = pooling.values_by_visit(state, *chosen)
     pooled = [by_visit[str(visit.pk)] for visit in visits]
-    figure = visits_figure(pooling.strides_by_visit(person, *chosen), person.study.simulated)
+    figure = visits_figure(pooling.strides_by_visit(state, *chosen), person.study.simulated)
     trials = Trial.objects.filter(run__in=[run for own in pooled for run in own.runs]).order_by("created_at")
     return {
         "kinds": options,

@@ -1,5 +1,6 @@
 """The long lists, and their filters."""
 
+from datetime import datetime
 from typing import Any
 
 import django_filters as filters
@@ -7,15 +8,17 @@ import django_tables2 as tables
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
+from django.utils import dateformat, timezone
 
 from equipoise.accounts.models import User
+from equipoise.ids import Among, Text
 from equipoise.jobs.models import Status
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Site, Study
 from equipoise.trials.models import Review, Task, Trial
 
 PAGE_ROWS = 50
-_WHEN = "j M Y, H:i"
+_FEW_ROWS = 2000
 
 
 def paged(request: HttpRequest, table: tables.Table) -> tables.Table:
@@ -25,6 +28,17 @@ def paged(request: HttpRequest, table: tables.Table) -> tables.Table:
     table.paginate(per_page=PAGE_ROWS)
     table.page = table.paginator.get_page(number)
     return table
+
+
+class When(tables.Column):
+    """A time in the installation's zone. DateTimeColumn would compile a template for each cell."""
+
+    def __init__(self, verbose_name: str, form: str = "j M Y, H:i", **options: Any) -> None:
+        super().__init__(verbose_name, **options)
+        self.form = form
+
+    def render(self, value: datetime) -> str:
+        return dateformat.format(timezone.localtime(value), self.form)
 
 
 class _Part(tables.Column):
@@ -80,9 +94,7 @@ class TrialTable(tables.Table):
     task = tables.Column()
     status = _status("run__status", "run")
     review = tables.Column()
-    created_at = tables.DateTimeColumn(
-        _WHEN, verbose_name="Uploaded", attrs={"cell": {"class": "unbroken spare"}}
-    )
+    created_at = When("Uploaded", attrs={"cell": {"class": "unbroken spare"}})
 
     class Meta:
         default = "–"
@@ -94,7 +106,7 @@ class ComparisonTable(tables.Table):
     test = tables.Column()
     status = _status("status", "")
     created_by = tables.Column("By", accessor="created_by__username")
-    created_at = tables.DateTimeColumn(_WHEN, verbose_name="Made")
+    created_at = When("Made")
 
     class Meta:
         empty_text = "No comparisons yet. Choose measures and groups to make the first."
@@ -138,3 +150,11 @@ class TrialFilter(_StudyFilter):
 
     def reviewed(self, trials: QuerySet, name: str, review: str) -> QuerySet:
         return trials.filter(review=review.removeprefix("waiting"))
+
+    def filter_queryset(self, queryset: QuerySet) -> QuerySet:
+        """A few matches are named by id. PostgreSQL would else look for them through all trials, by date."""
+        found = super().filter_queryset(queryset)
+        if not self.form.has_changed():
+            return found
+        ids = list(found.order_by().values_list(Text("pk"), flat=True)[:_FEW_ROWS])
+        return queryset.filter(Among("pk", ids)) if len(ids) < _FEW_ROWS else found

@@ -131,6 +131,24 @@ def test_lists_bear_any_address(world, query):
         assert browser_for(world.manager).get(f"{reverse(name, args=['walk'])}?{query}").status_code == 200
 
 
+@pytest.mark.parametrize("few", [1, 2000])
+def test_the_trials_list_filters_newest_first_with_local_times(world, settings, monkeypatch, few):
+    monkeypatch.setattr("equipoise_frontend.tables._FEW_ROWS", few)
+    settings.TIME_ZONE = "Asia/Tokyo"
+    other = Participant.objects.create(site=world.east, code="E01")
+    for day, (person, task) in enumerate([(world.person, "walk"), (other, "walk"), (other, "turn")], 1):
+        own = upload(world.manager, person, task=task, name=f"file{day}.trc")
+        Trial.objects.filter(pk=own.pk).update(created_at=f"2024-03-0{day}T20:30Z")
+
+    def shown(user, **query):
+        text = browser_for(user).get(reverse("trials", args=["walk"]), query).text
+        return re.findall(r">file(\d)\.trc<.*?(\d Mar 2024, \d\d:30)", text, re.DOTALL)
+
+    assert shown(world.manager, task="walk") == [("2", "3 Mar 2024, 05:30"), ("1", "2 Mar 2024, 05:30")]
+    assert [name for name, _ in shown(world.manager, code="e0")] == ["3", "2"]
+    assert shown(world.north_coordinator, code="e0") == []
+
+
 def test_the_momentum_figure_is_valid_plotly_with_six_parts_in_three_planes(world):
     run = upload(world.manager, world.person, mass_kg=60).run
     work()

@@ -13,12 +13,12 @@ from equipoise.audit import chain, reading
 from equipoise.audit.models import AuditEvent
 from equipoise.studies.models import Study
 from equipoise.studies.scope import Right
-from equipoise_frontend.tables import paged
+from equipoise_frontend.tables import When, paged
 from equipoise_frontend.views.base import fetch, page, viewer
 
 
 class EventTable(tables.Table):
-    at = tables.DateTimeColumn("j M Y, H:i:s", verbose_name="When", attrs={"td": {"class": "when"}})
+    at = When("When", "j M Y, H:i:s", attrs={"td": {"class": "when"}})
     actor = tables.Column("Who")
     source = tables.Column("Through", attrs={"cell": {"class": "spare"}})
     action = tables.Column()

@@ -3,6 +3,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, ClassVar
 
 from django.db import connection, models
+from django.db.models.functions import Upper
 
 from equipoise.accounts.models import User
 from equipoise.audit.rows import Audited, Editable, Trashable
@@ -74,6 +75,8 @@ class Trial(InVisit):
 
     class Meta:
         ordering = ["-created_at"]
+        # Without it, PostgreSQL takes every condition for a rare one and plans the control band badly.
+        indexes = [models.Index(Upper("condition"), name="trial_condition")]
 
     def __str__(self) -> str:
         return self.name

@@ -72,9 +72,8 @@ def means(trials: Iterable[Mapping[str, float]]) -> dict[str, float]:
     return {key: fmean(found) for key, found in by_key.items()}
 
 
-def values_by_visit(participant: Participant, task: str, condition: str = "") -> dict[str, Pooled]:
+def values_by_visit(person: PersonState, task: str, condition: str = "") -> dict[str, Pooled]:
     """By the visit's id, every measure that needs no cohort, as a comparison takes it by default."""
-    person = _state_of(participant)
     found = pooled(
         [(person, visit) for visit in person.visits], {"strides", "visit", "stance"}, task, condition
     )
@@ -95,27 +94,26 @@ def values_by_visit(participant: Participant, task: str, condition: str = "") ->
 
 
 def visit_values(visit: Visit, task: str, condition: str = "") -> dict[str, float]:
-    return values_by_visit(visit.participant, task, condition)[str(visit.pk)].values
+    return values_by_visit(state_of(visit.participant), task, condition)[str(visit.pk)].values
 
 
-def strides_by_visit(participant: Participant, task: str, condition: str = "") -> dict[str, StrideTable]:
+def strides_by_visit(person: PersonState, task: str, condition: str = "") -> dict[str, StrideTable]:
     """By the visit's label."""
     return {
-        visit.label: stride_pools.strides_of(visit.runs_of([task], condition))[0]
-        for visit in _state_of(participant).visits
+        visit.label: stride_pools.strides_of(visit.runs_of([task], condition))[0] for visit in person.visits
     }
 
 
 def best_stances(visit: Visit) -> dict[str, Run]:
     """For the left, the right, the most affected ("") and the least affected side."""
-    person = _state_of(visit.participant)
+    person = state_of(visit.participant)
     (stances,) = _stances([(person, own) for own in person.visits if own.id == str(visit.pk)])
     best = stance.best_trials([row[1:] for row in stances], person.affected_side)
     runs = {str(run.pk): run for run in Run.objects.filter(Among("pk", (row[0] for row in stances)))}
     return {side: runs[stances[at][0]] for side, at in best.items()}
 
 
-def _state_of(participant: Participant) -> PersonState:
+def state_of(participant: Participant) -> PersonState:
     return snapshots.take(participant.study, Participant.objects.filter(pk=participant.pk))[0]
 
 

@@ -52,6 +52,8 @@ class Command(BaseCommand):
         import_module(settings.ROOT_URLCONF)
         # Otherwise the collector's walks through the libraries stall a request for 0.1 s now and then.
         gc.freeze()
+        # Python's own pace again: at the command line's, requests leave 100 MB of garbage between walks.
+        gc.set_threshold(700)
         threading.Thread(target=server.run, daemon=True).start()
         url = settings.PUBLIC_URL or f"http://127.0.0.1:{getattr(server, 'effective_port', options['port'])}"
         worker = _Worker(options["workers"])
