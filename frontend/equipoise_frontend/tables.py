@@ -17,17 +17,7 @@ from equipoise.studies import scope
 from equipoise.studies.models import Group, Site, Study
 from equipoise.trials.models import Review, Task, Trial
 
-PAGE_ROWS = 50
 _FEW_ROWS = 2000
-
-
-def paged(request: HttpRequest, table: tables.Table) -> tables.Table:
-    """Sorted and paged as the address says. A page size in the address is not followed."""
-    table.order_by = request.GET.getlist("sort") or table.order_by
-    number = request.GET.get("page", "")
-    table.paginate(per_page=PAGE_ROWS)
-    table.page = table.paginator.get_page(number)
-    return table
 
 
 class When(tables.Column):

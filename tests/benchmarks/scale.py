@@ -3,6 +3,7 @@
 import json
 import tempfile
 import time
+import timeit
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -84,7 +85,7 @@ def measure(installation, api):
     shown, cookies = pages(api), installation.log_in("admin", PASSWORD).cookies
     paths = list(shown.values())
     queries = json.loads(installation.run("shell", "-v0", "-c", COUNT_QUERIES.format(paths)))
-    found = {}
+    found = {"Python adds up 10⁸ integers": f"{timeit.timeit('sum(range(10**8))', number=1):.1f} s"}
     for (name, path), count in zip(shown.items(), queries, strict=True):
         _, *warm = times_ms(installation, cookies, [path] * (REQUESTS + 1))
         found[name] = f"{np.percentile(warm, 95):.0f} ms; {count} queries"

@@ -149,6 +149,23 @@ def test_the_trials_list_filters_newest_first_with_local_times(world, settings, 
     assert shown(world.north_coordinator, code="e0") == []
 
 
+def test_a_long_list_is_counted_only_some_pages_ahead_and_can_be_paged_to_its_end(world, monkeypatch):
+    monkeypatch.setattr("equipoise_frontend.paging._PAGES_AHEAD", 2)
+    Participant.objects.bulk_create(Participant(site=world.east, code=f"P{n:03}") for n in range(220))
+    browser, address, seen = browser_for(world.manager), reverse("participants", args=["walk"]), []
+    for number in range(1, 7):
+        text = browser.get(address, {"page": number}).text
+        seen.append((re.search(r">(\d+–\d+ of [^<]*)", text)[1], ">Next<" in text))
+    assert seen == [
+        ("1–50 of 100 or more", True),
+        ("51–100 of 200 or more", True),
+        ("101–150 of 200 or more", True),
+        ("151–200 of 221", True),
+        ("201–221 of 221", False),
+        ("201–221 of 221", False),
+    ]
+
+
 def test_the_momentum_figure_is_valid_plotly_with_six_parts_in_three_planes(world):
     run = upload(world.manager, world.person, mass_kg=60).run
     work()

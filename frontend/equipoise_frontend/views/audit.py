@@ -13,7 +13,8 @@ from equipoise.audit import chain, reading
 from equipoise.audit.models import AuditEvent
 from equipoise.studies.models import Study
 from equipoise.studies.scope import Right
-from equipoise_frontend.tables import When, paged
+from equipoise_frontend.paging import paged
+from equipoise_frontend.tables import When
 from equipoise_frontend.views.base import fetch, page, viewer
 
 

@@ -27,7 +27,8 @@ from equipoise_analysis.statistics.tables import ResultTable, stacked
 from equipoise_frontend.figures.groups import group_colours, group_figure
 from equipoise_frontend.figures.statistics import forest_figure, main_figure
 from equipoise_frontend.forms.comparisons import ComparisonForm, PlanForm
-from equipoise_frontend.tables import PAGE_ROWS, ComparisonTable, paged
+from equipoise_frontend.paging import PAGE_ROWS, paged
+from equipoise_frontend.tables import ComparisonTable
 from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
 
 

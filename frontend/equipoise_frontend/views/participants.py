@@ -20,8 +20,9 @@ from equipoise_analysis.gait.measures import CLEARANCE, SPATIOTEMPORAL
 from equipoise_analysis.gait.visit import Entries
 from equipoise_frontend.forms.entries import EntriesForm
 from equipoise_frontend.forms.participants import ParticipantForm, UploadForm, VisitForm
+from equipoise_frontend.paging import paged
 from equipoise_frontend.side_by_side import side_by_side
-from equipoise_frontend.tables import ParticipantFilter, ParticipantTable, paged
+from equipoise_frontend.tables import ParticipantFilter, ParticipantTable
 from equipoise_frontend.views.base import as_seen, fetch, page, posted, saved, viewer
 from equipoise_frontend.views.review import questions_context
 

@@ -64,7 +64,7 @@ def motion(request: HttpRequest, pk: UUID) -> JsonResponse:
 
 @gzip_page
 def cycles(request: HttpRequest, pk: UUID, figure: Callable[..., Figure]) -> JsonResponse:
-    run = fetch(request, Run, pk=pk)
+    run = fetch(request, Run.objects.select_related("trial__visit__participant__site__study"), pk=pk)
     strides, reference = load_gait(run).strides, reference_curves(viewer(request), run.trial)
     return JsonResponse(figure(strides, reference, run.trial.study.simulated))
 

@@ -25,16 +25,16 @@ _SHOWN = 100
 
 def questions_context(request: HttpRequest, questions: QuerySet[Question]) -> list[dict[str, Any]]:
     """For the template review/questions.html."""
-    visible = scope.rows(viewer(request), questions).select_related(
-        "participant", "trial", "asked_by", "answered_by"
-    )
+    related = "participant", "trial", "asked_by", "answered_by"
+    if not (shown := list(scope.rows(viewer(request), questions).select_related(*related)[:_SHOWN])):
+        return []
     may = {
         right: set(scope.rows(viewer(request), questions, right).values_list("pk", flat=True))
         for right in (Right.ENTER, Right.COMPARE)
     }
     return [
         {"row": row, "may_answer": row.pk in may[Right.ENTER], "may_close": row.pk in may[Right.COMPARE]}
-        for row in visible[:_SHOWN]
+        for row in shown
     ]
 
 

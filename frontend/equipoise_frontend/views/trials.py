@@ -31,8 +31,9 @@ from equipoise_frontend.forms.gait import EditsForm
 from equipoise_frontend.forms.participants import TrialForm
 from equipoise_frontend.forms.stance import InstantsForm
 from equipoise_frontend.measure_tables import measure_tables
+from equipoise_frontend.paging import paged
 from equipoise_frontend.stride_table import gait_report
-from equipoise_frontend.tables import TrialFilter, TrialTable, paged
+from equipoise_frontend.tables import TrialFilter, TrialTable
 from equipoise_frontend.views.base import as_seen, fetch, page, posted, saved, viewer
 from equipoise_frontend.views.plots import normalisation
 from equipoise_frontend.views.review import questions_context

@@ -41,6 +41,9 @@ def reference_curves(user: User, trial: Trial) -> Reference:
         for name, curve in curves.items():
             found[name][person].append(curve)
     return Reference(
-        group,
-        {name: np.array([np.mean(own, axis=0) for own in people.values()]) for name, people in found.items()},
+        group, {name: np.array([*map(_mean, people.values())]) for name, people in found.items()}
     )
+
+
+def _mean(curves: list[list[float]]) -> Floats | list[float]:
+    return np.mean(curves, axis=0) if len(curves) > 1 else curves[0]

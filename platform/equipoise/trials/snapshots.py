@@ -104,9 +104,13 @@ def take(
     """By code. `tasks` and `with_scales` leave out what the reader has no use for."""
     visits = Visit.objects.filter(participant__in=people)
     trials = Trial.objects.filter(visit__in=visits, **({} if tasks is None else {"task__in": tasks}))
-    by_visit = defaultdict(list)
-    for visit, *own in trials.order_by("created_at").values_list(Text("visit"), *_OF_TRIAL):
-        by_visit[visit].append(TrialState(*own))
+    by_visit, shared = defaultdict(list), cache(lambda text: text)
+    rows = trials.order_by("created_at").values_list(Text("visit"), *_OF_TRIAL)
+    for visit, pk, task, condition, review, run, status, estimated in rows:
+        # A cohort repeats a few words 100,000 times.
+        words = shared(task), shared(condition), shared(review)
+        by_visit[visit].append(TrialState(pk, *words, run, shared(status), estimated))
+    del rows
     declared, scales = scales_of(study), defaultdict[Any, dict](dict)
     assessments = Assessment.objects.filter(visit__in=visits) if with_scales else Assessment.objects.none()
     for visit, key, values in assessments.values_list(Text("visit"), "scale", "values"):
