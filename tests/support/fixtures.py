@@ -10,6 +10,7 @@ from rest_framework.test import APIClient
 
 from equipoise.accounts import tokens
 from equipoise.accounts.models import User
+from equipoise.audit.models import ChainEnd
 from equipoise.cli import main
 from equipoise.jobs import queue, runner
 from equipoise.jobs.models import Status
@@ -26,6 +27,8 @@ OWN_SCALE = {
 @pytest.fixture
 def world(db):
     """A study with the sites north and east, two groups, and a user for each role."""
+    # A migration makes this row, and a transactional test that ran earlier in this process has flushed it.
+    ChainEnd.objects.get_or_create(pk=1)
     study = Study.objects.create(slug="walk", name="Walking")
     north, east = (
         Site.objects.create(study=study, slug=slug, name=slug.title()) for slug in ("north", "east")

@@ -1,5 +1,3 @@
-import ctypes
-import gc
 import os
 import signal
 import subprocess
@@ -17,6 +15,7 @@ from django.core.wsgi import get_wsgi_application
 from django.db import DatabaseError, connection
 from waitress import create_server
 
+from equipoise import memory
 from equipoise.accounts.models import User
 from equipoise.demo import study as demo
 from equipoise.jobs import health
@@ -25,7 +24,7 @@ from equipoise.jobs.queue import oldest_waiting_s
 from equipoise.jobs.worker import PARENT_VARIABLE
 from equipoise_analysis import limits
 
-_STOP_WITHIN_S, _M_ARENA_MAX = 6, -8
+_STOP_WITHIN_S = 6
 
 
 class Command(BaseCommand):
@@ -46,14 +45,11 @@ class Command(BaseCommand):
             signal.signal(number, lambda *_: sys.exit(0))
         if options["demo"]:
             health.starting.set()
-        _share_one_heap()
+        memory.share_one_heap()
         server = _listen(options["host"], options["port"])
         call_command("migrate", verbosity=0, skip_checks=True)
         import_module(settings.ROOT_URLCONF)
-        # Otherwise the collector's walks through the libraries stall a request for 0.1 s now and then.
-        gc.freeze()
-        # Python's own pace again: at the command line's, requests leave 100 MB of garbage between walks.
-        gc.set_threshold(700)
+        memory.settle()
         threading.Thread(target=server.run, daemon=True).start()
         url = settings.PUBLIC_URL or f"http://127.0.0.1:{getattr(server, 'effective_port', options['port'])}"
         worker = _Worker(options["workers"])
@@ -96,12 +92,6 @@ class Command(BaseCommand):
         self.stdout.flush()
 
 
-def _share_one_heap() -> None:
-    """With glibc, each thread would otherwise keep the memory of the longest trial that it has shown."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_ARENA_MAX, 1)
-
-
 def _is_training_waiting() -> bool:
     """The training worker starts only once it is needed."""
     try:
@@ -114,7 +104,7 @@ def _is_training_waiting() -> bool:
 def _listen(host: str, port: int) -> Any:
     try:
         return create_server(
-            get_wsgi_application(),
+            memory.tidied(get_wsgi_application()),
             host=host,
             port=port,
             threads=8,

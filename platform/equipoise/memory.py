@@ -1,0 +1,46 @@
+"""Keep the web process of `equipoise serve` small."""
+
+import ctypes
+import gc
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from django.db import connection
+
+_LIBC = ctypes.CDLL(None)
+_HAS_GLIBC = sys.platform == "linux" and hasattr(_LIBC, "malloc_trim")
+_M_ARENA_MAX, _MUCH_BYTES = -8, 8 * 1024**2
+
+
+def share_one_heap() -> None:
+    """With glibc, each thread would otherwise keep the memory of the longest trial that it has shown."""
+    if _HAS_GLIBC:
+        _LIBC.mallopt(_M_ARENA_MAX, 1)
+
+
+def settle() -> None:
+    """Once the libraries are loaded. The collector then passes over them, and can afford to run often."""
+    gc.freeze()
+    gc.set_threshold(700)
+
+
+def tidied(application: WSGIApplication) -> WSGIApplication:
+    """Gives memory back after a request that took much."""
+
+    def respond(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        before = _resident_bytes()
+        response = application(environ, start_response)
+        if _resident_bytes() - before > _MUCH_BYTES:
+            # Each thread's connection to PostgreSQL keeps a buffer for the largest row that it has read.
+            connection.close()
+            _LIBC.malloc_trim(0)
+        return response
+
+    return respond if _HAS_GLIBC else application
+
+
+def _resident_bytes() -> int:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE")
