@@ -5,21 +5,24 @@ PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 # Tests and benchmarks start hundreds of processes, which would each compile their imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test pytest lint validate model fuzz outages benchmark
+.PHONY: demo install test pytest long lint validate model fuzz outages benchmark
 
 demo: install
 	$(BIN)/equipoise serve --demo $(if $(PORT),--port $(PORT))
 
 install: .venv/installed
 
-# One process more than two cores, since many tests wait for a server or a browser.
-PYTEST = $(BIN)/pytest --numprocesses 3 --dist worksteal
+PYTEST = $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 test: lint pytest
 
 pytest: .venv/installed-dev
-	$(PYTEST)
-	EQUIPOISE_TEST_ON=postgresql $(PYTEST) tests/platform
+	$(PYTEST) -m 'not long'
+	EQUIPOISE_TEST_ON=postgresql $(PYTEST) -m 'not long' tests/platform
+
+# The slow tests that `make test` leaves out.
+long: .venv/installed-dev
+	$(PYTEST) -m long
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -35,7 +38,7 @@ validate: .venv/installed-dev
 model: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.validation.shipped_model
 
-# Schemathesis, with more requests than `make test` sends.
+# Schemathesis, with more requests than `make long` sends.
 fuzz: .venv/installed-dev
 	EQUIPOISE_FUZZ_EXAMPLES=50 $(BIN)/pytest tests/faults/test_schema.py
 

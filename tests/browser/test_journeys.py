@@ -67,7 +67,8 @@ def check_training(page):
     page.get_by_label("Training steps").fill("100")
     press(page, "Train")
     points = page.locator("#loss .scatterlayer .point")
-    expect(points.first).to_be_visible()
+    # A training yields the processor to everything else, other tests included.
+    expect(points.first).to_be_visible(timeout=240_000)
     expect(points).not_to_have_count(points.count())
     press(page, "Cancel training")
     expect(page.get_by_text("Cancelled by investigator.")).to_be_visible()

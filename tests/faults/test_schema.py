@@ -5,6 +5,7 @@ import re
 import warnings
 
 import hypothesis
+import pytest
 import schemathesis
 from hypothesis import strategies as st
 from schemathesis.checks import CHECKS, load_all_checks
@@ -66,6 +67,7 @@ def fuzz(operation, mode, api, known):
     return faults
 
 
+@pytest.mark.long
 def test_no_request_gets_a_500_or_an_answer_outside_the_schema(tmp_path):
     load_all_checks()
     installation, token, answers = unpacked(FOLDERS[-1], tmp_path)

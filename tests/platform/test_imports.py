@@ -236,7 +236,9 @@ def real_table(world, name, **choices):
     return run
 
 
-@pytest.mark.parametrize("name", ["bds_BDSinfo.xlsx", "bds_BDSinfo.txt"])
+@pytest.mark.parametrize(
+    "name", ["bds_BDSinfo.xlsx", pytest.param("bds_BDSinfo.txt", marks=pytest.mark.long)]
+)
 def test_the_balance_data_set_imports_as_it_is(world, name):
     run = real_table(world, name)
     first = Visit.objects.get(participant__code="1")
