@@ -1,4 +1,4 @@
-"""Sort and page a table, in a time that does not grow with the study."""
+"""Sort and page a table, without counting all rows of a long one."""
 
 from functools import cached_property
 from typing import Any

@@ -24,6 +24,7 @@ def share_one_heap() -> None:
 def settle() -> None:
     """Once the libraries are loaded. The collector then passes over them, and can afford to run often."""
     gc.freeze()
+    # Python's default. At the command line's threshold, requests leave 70 MB of garbage between walks.
     gc.set_threshold(700)
 
 
