@@ -1,4 +1,4 @@
-"""Keep the web process of `equipoise serve` small."""
+"""Keep the web process of `equipoise serve` small, and a worker's memory at hand."""
 
 import ctypes
 import gc
@@ -12,13 +12,21 @@ from django.db import connection
 
 _LIBC = ctypes.CDLL(None)
 _HAS_GLIBC = sys.platform == "linux" and hasattr(_LIBC, "malloc_trim")
-_M_ARENA_MAX, _MUCH_BYTES = -8, 8 * 1024**2
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_MUCH_BYTES, _SPARE_BYTES = 8 * 1024**2, 32 * 1024**2
 
 
 def share_one_heap() -> None:
     """With glibc, each thread would otherwise keep the memory of the longest trial that it has shown."""
     if _HAS_GLIBC:
         _LIBC.mallopt(_M_ARENA_MAX, 1)
+
+
+def keep_spare() -> None:
+    """With glibc, a worker would otherwise give back a trial's memory, and fault it in again for the next."""
+    if _HAS_GLIBC:
+        _LIBC.mallopt(_M_MMAP_THRESHOLD, _SPARE_BYTES // 2)
+        _LIBC.mallopt(_M_TRIM_THRESHOLD, _SPARE_BYTES)
 
 
 def settle() -> None:

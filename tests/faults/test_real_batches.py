@@ -61,8 +61,8 @@ def test_the_foot_sensor_batch_goes_in_through_one_map(server):
 
 
 def test_an_interrupted_upload_resumes_and_proposals_need_consent(server, tmp_path):
-    for number in range(30):
-        (tmp_path / f"R{number:02}_walk.trc").write_bytes(walk_file())
+    for number in range(120):
+        (tmp_path / f"R{number:03}_walk.trc").write_bytes(walk_file())
     command, options = (
         [server.command, "upload", tmp_path],
         {"env": server.environment, "stderr": subprocess.PIPE, "text": True},
@@ -70,8 +70,8 @@ def test_an_interrupted_upload_resumes_and_proposals_need_consent(server, tmp_pa
     unasked = subprocess.run(command, stdin=subprocess.DEVNULL, **options)
     assert (unasked.returncode, "--yes" in unasked.stderr) == (2, True)
     with subprocess.Popen([*command, "--yes"], **options) as first:
-        next(line for line in first.stderr if line.startswith("Sent 2 of 30"))
+        next(line for line in first.stderr if line.startswith("Sent 2 of 120"))
         first.kill()
     second = subprocess.run([*command, "--yes", "--json"], stdout=subprocess.PIPE, **options)
-    assert 0 < second.stderr.count("Sent ") <= 28
-    assert [trial["status"] for trial in json.loads(second.stdout)["trials"]] == ["done"] * 30
+    assert 0 < second.stderr.count("Sent ") <= 100
+    assert [trial["status"] for trial in json.loads(second.stdout)["trials"]] == ["done"] * 120

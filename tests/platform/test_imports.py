@@ -1,5 +1,8 @@
+import errno
 import hashlib
+import os
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 from django.conf import settings
@@ -129,6 +132,41 @@ def test_announced_files_resume_and_are_checked(api):
         sent = [SimpleUploadedFile("f", content) for content in files.values()]
         assert api.post(f"{route}files/", {"path": paths, "file": sent}).status_code == status
     assert api.post(f"{route}confirm/").status_code == 202
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+def test_an_imported_file_outlives_its_staged_copy(
+    api, monkeypatch, django_capture_on_commit_callbacks, has_links
+):
+    def refuse(*_):
+        raise OSError(errno.EPERM, "This file system has no hard links.")
+
+    if not has_links:
+        monkeypatch.setattr(os, "link", refuse)
+    batch = stage(api, **{"L1_walk.trc": walk_file()}).json()
+    staged = Path(StagedFile.objects.get().content.path)
+    inode = staged.stat().st_ino
+    with django_capture_on_commit_callbacks(execute=True):
+        assert finish(api, batch)["trials"][0]["status"] == "done"
+    original = Trial.objects.get().files.get()
+    kept = Path(original.content.path)
+    assert (staged.exists(), kept.stat().st_ino == inode, kept.read_bytes()) == (
+        False,
+        has_links,
+        walk_file(),
+    )
+    assert (original.name, original.size) == ("L1_walk.trc", len(walk_file()))
+    assert original.sha256 == hashlib.sha256(walk_file()).hexdigest()
+
+
+def test_a_file_that_was_stored_but_never_noted_goes_with_its_batch(api, django_capture_on_commit_callbacks):
+    announced = {"study": "walk", "site": "north", "announce": {"a.trc": "0" * 64}}
+    batch = api.post("/api/v1/batches/", announced, format="json").json()
+    staged = StagedFile.objects.get()
+    staged.content.save("staged", SimpleUploadedFile("a.trc", b"x"), save=False)
+    with django_capture_on_commit_callbacks(execute=True):
+        api.delete(f"/api/v1/batches/{batch['id']}/")
+    assert not Path(staged.content.path).exists()
 
 
 def test_a_known_code_does_not_claim_the_files_of_a_longer_one():

@@ -2,10 +2,13 @@
 
 import argparse
 import hashlib
+import itertools
 import os
 import sys
 import time
-from collections import Counter
+from collections import Counter, deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -16,7 +19,7 @@ from equipoise.cli.remote import Server
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.tables import manifest
 
-_PARCEL_FILES, _PARCEL_BYTES = 20, 8 * 1024**2
+_PARCEL_FILES, _PARCEL_BYTES, _PARCELS_AT_ONCE = 20, 8 * 1024**2, 3
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -97,20 +100,36 @@ def _one(given: str | None, options: list[str], what: str) -> str:
 
 
 def _send(server: Server, route: str, files: Files, paths: list[str]) -> None:
+    """One parcel travels while the server stores another."""
+
+    def post(parcel: dict[str, bytes]) -> list[str]:
+        parts = [("file", ("file", content)) for content in parcel.values()]
+        server.call("POST", f"{route}files/", data={"path": list(parcel)}, files=parts)
+        return list(parcel)
+
+    def wait_until(most: int) -> None:
+        while len(under_way) > most:
+            for path in under_way.popleft().result():
+                _progress("Sent", next(numbers), len(paths), path)
+
+    under_way, numbers = deque[Future[list[str]]](), itertools.count(1)
+    with ThreadPoolExecutor(_PARCELS_AT_ONCE) as senders:
+        for parcel in _parcels(files, paths):
+            under_way.append(senders.submit(post, parcel))
+            wait_until(_PARCELS_AT_ONCE - 1)
+        wait_until(0)
+
+
+def _parcels(files: Files, paths: list[str]) -> Iterator[dict[str, bytes]]:
     """Small files share a request, which costs the server more than a file does."""
     parcel: dict[str, bytes] = {}
-    for count, path in enumerate(paths, 1):
+    for path in paths:
         parcel[path] = files[path]()
-        if (
-            count == len(paths)
-            or len(parcel) == _PARCEL_FILES
-            or sum(map(len, parcel.values())) > _PARCEL_BYTES
-        ):
-            parts = [("file", ("file", content)) for content in parcel.values()]
-            server.call("POST", f"{route}files/", data={"path": list(parcel)}, files=parts)
-            for number, sent in enumerate(parcel, count - len(parcel) + 1):
-                _progress("Sent", number, len(paths), sent)
-            parcel.clear()
+        if len(parcel) == _PARCEL_FILES or sum(map(len, parcel.values())) > _PARCEL_BYTES:
+            yield parcel
+            parcel = {}
+    if parcel:
+        yield parcel
 
 
 def _wait(server: Server, route: str, batch: dict[str, Any]) -> dict[str, Any]:

@@ -1,11 +1,10 @@
 """Confirm a batch, and carry it into the study."""
 
-import posixpath
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.core.files.base import ContentFile
 from django.db import transaction
 
 from equipoise.accounts.models import User
@@ -53,9 +52,13 @@ def confirm(user: User, batch: Batch) -> BatchImport:
 def carry_out(job: BatchImport) -> Callable[[], None]:
     """Safe to repeat, because the same bytes make no second trial."""
     row, outcomes = BatchImport.objects.filter(pk=job.pk, attempts=job.attempts), job.outcomes
+    stored = Participant.objects.select_related("site__study").filter(
+        site__study=job.batch.site.study_id, site__slug__in={trial["site"] for trial in job.plan["trials"]}
+    )
+    people = {(person.site.slug, person.code.lower()): person for person in stored}
     with staging.Contents(job.batch) as contents:
         for planned in job.plan["trials"][len(outcomes) :]:
-            outcomes.append(_add(job, PlannedTrial(**planned), contents))
+            outcomes.append(_add(job.batch.created_by, PlannedTrial(**planned), people, contents))
             if len(outcomes) % _REPORT_EVERY == 0:
                 row.update(outcomes=outcomes)
 
@@ -87,26 +90,28 @@ def progress(user: User, job: BatchImport) -> list[dict[str, Any]]:
     ]
 
 
-def _add(job: BatchImport, planned: PlannedTrial, contents: staging.Contents) -> dict[str, Any]:
+def _add(
+    user: User,
+    planned: PlannedTrial,
+    people: Mapping[tuple[str, str], Participant],
+    contents: staging.Contents,
+) -> dict[str, Any]:
     refused = {"trial": None, "new": False, "status": "failed"}
     if planned.problem:
         return refused | {"message": planned.problem}
-    people = Participant.objects.select_related("site__study").filter(
-        site__study=job.batch.site.study_id, site__slug=planned.site
-    )
-    try:
-        files = [ContentFile(contents.read(path), posixpath.basename(path)) for path in planned.files]
-        trial, new = upload_trial(
-            job.batch.created_by,
-            people.get(code__iexact=planned.participant),
-            planned.task,
-            files,
-            visit=planned.visit,
-            condition=planned.condition,
-            placements=planned.placements,
-        )
-    except Participant.DoesNotExist:
+    if not (person := people.get((planned.site, planned.participant.lower()))):
         return refused | {"message": "The participant was moved or renamed meanwhile."}
+    try:
+        with ExitStack() as opened:
+            trial, new = upload_trial(
+                user,
+                person,
+                planned.task,
+                [opened.enter_context(contents.open(path)) for path in planned.files],
+                visit=planned.visit,
+                condition=planned.condition,
+                placements=planned.placements,
+            )
     except (DataError, ValidationError, PermissionDenied) as error:
         return refused | {"message": " ".join(getattr(error, "messages", [str(error)]))}
     return {"trial": str(trial.pk), "new": new, "status": "queued", "message": ""}

@@ -105,9 +105,10 @@ def write_people(user: User, study: Study, plan: PeoplePlan) -> None:
     }
     scales = [scale for scale in scales_of(study).values() if scale.name in plan.scales]
     sites = {site for _, site in plan.entries}
-    people = {
-        (person.site_id, person.code.lower()): person for person in Participant.objects.filter(site__in=sites)
-    }
+    for site in sites:
+        scope.require(user, site, Right.ENTER)
+    stored = Participant.objects.filter(site__in=sites).select_related("group")
+    people = {(person.site_id, person.code.lower()): person for person in stored}
     for entry, site in plan.entries:
         site.study = study
         person = people.setdefault(
@@ -128,6 +129,7 @@ def _write(
     given, study = entry.fields, person.site.study
     names = [*study.variables, *study.participant_fields]
     extra = {services.spelled_as(name, names): value for name, value in entry.extra.items()}
+    stored = None if person._state.adding else _described(person)
     person.group = groups.get(fold(given.get("group", "")), person.group)
     person.sex = given.get("sex", person.sex)
     person.affected_side = given.get("affected_side", person.affected_side)
@@ -136,7 +138,8 @@ def _write(
         name: value for name, value in extra.items() if "visit" in given and not isinstance(value, str)
     }
     person.extra |= {name: value for name, value in extra.items() if name not in by_visit}
-    services.save_participant(user, person)
+    if _described(person) != stored:
+        services.save_participant(user, person, is_unique=True)
     values: dict[str, Any] = {name: given[role] for role, name in _VISIT_FIELDS.items() if role in given}
     scored = [(scale, found) for scale in scales if (found := entry.scale_values(scale))]
     if values or scored or "visit" in given:
@@ -146,6 +149,10 @@ def _write(
             services.save_visit(user, visit)
         for scale, found in scored:
             merge_values(user, visit, scale, found)
+
+
+def _described(person: Participant) -> tuple[Any, ...]:
+    return person.group_id, person.sex, person.affected_side, dict(person.extra)
 
 
 def _faults(entry: Entry, first: Entry) -> list[Problem]:

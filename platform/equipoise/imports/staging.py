@@ -3,14 +3,17 @@
 import hashlib
 import io
 import json
+import posixpath
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from datetime import timedelta
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.files import File
+from django.core.files.base import ContentFile
 from django.db import transaction
 from django.db.models import Q
 from django.db.models.fields.files import FieldFile
@@ -19,6 +22,7 @@ from django.utils import timezone
 from equipoise.accounts.models import User
 from equipoise.imports.models import Batch, StagedFile, TableImport
 from equipoise.jobs.models import PENDING
+from equipoise.storage import StoredFile
 from equipoise.studies import scope
 from equipoise.studies.models import Site
 from equipoise.studies.scope import Right
@@ -71,13 +75,20 @@ def receive_files(user: User, batch: Batch, files: Mapping[str, File]) -> None:
     """By their announced paths. Those before a refused one are kept."""
     require_draft(user, batch)
     announced = {staged.path: staged for staged in batch.files.filter(path__in=files)}
-    for path, file in files.items():
-        if not (staged := announced.get(path)):
-            raise ValidationError({"path": f"{path[:255]} was not announced."})
-        if digest_of(file) != staged.sha256:
-            raise ValidationError({"file": f"{path} does not match its announced SHA-256. Send it again."})
-        if not staged.content:
-            staged.content.save("staged", file)
+    arrived = []
+    try:
+        for path, file in files.items():
+            if not (staged := announced.get(path)):
+                raise ValidationError({"path": f"{path[:255]} was not announced."})
+            if digest_of(file) != staged.sha256:
+                raise ValidationError(
+                    {"file": f"{path} does not match its announced SHA-256. Send it again."}
+                )
+            if not staged.content:
+                staged.content.save("staged", file, save=False)
+                arrived.append(staged)
+    finally:
+        StagedFile.objects.bulk_update(arrived, ["content"])
 
 
 def require_draft(user: User, batch: Batch) -> None:
@@ -94,6 +105,9 @@ def discard(user: User, batch: Batch) -> None:
 def drop_files(batch: Batch) -> None:
     for staged in batch.files.all():
         forget(staged.content)
+        # A server that stopped between storing a parcel and noting it has left the file under this name.
+        if staged.content.name != (usual := staged.content.field.generate_filename(staged, "staged")):
+            transaction.on_commit(partial(staged.content.storage.delete, usual))
     batch.files.all().delete()
 
 
@@ -140,6 +154,12 @@ class Contents(ExitStack):
         limits.check_size(staged.content.size, limit, path)
         with staged.content.storage.open(str(staged.content)) as stream:
             return bytes(stream.read())
+
+    def open(self, path: str) -> File:
+        staged, name = self._files[path], posixpath.basename(path)
+        if staged.content and not staged.members:
+            return StoredFile(staged.content, name, staged.sha256)
+        return ContentFile(self.read(path), name)
 
 
 def _checked(path: str) -> str:

@@ -18,6 +18,8 @@ app.conf.update(
     broker_connection_max_retries=None,
     worker_enable_remote_control=False,
     worker_max_memory_per_child=2 * 1024**2,
+    # Celery would otherwise connect to the database anew for each job.
+    CELERY_DB_REUSE_MAX=1000,
 )
 if settings.REDIS_URL:
     app.conf.update(

@@ -8,11 +8,12 @@ With `trashed_path`, it is hidden while the row to which that lookup leads is in
 
 from collections.abc import Sequence
 from enum import Enum
+from functools import cache
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import IntegrityError, transaction
-from django.db.models import Model, QuerySet
+from django.db import IntegrityError, connection, transaction
+from django.db.models import F, Model, QuerySet
 from django.db.models.expressions import RawSQL
 
 from equipoise.accounts.models import User
@@ -28,6 +29,8 @@ _GRANTED_SITES = (
     "SELECT s.id FROM studies_site s JOIN studies_membership m ON m.study_id = s.study_id "
     "WHERE (m.site_id IS NULL OR m.site_id = s.id) AND m.user_id = %s AND m.role IN ({})"
 )
+#: Stands for the user's id in a query that is built once.
+_ANYONE = -1
 
 
 class Right(Enum):
@@ -61,7 +64,18 @@ def rows(user: User, source: type[Row] | QuerySet[Row], right: Right = Right.REA
 
 
 def holds(user: User, row: Model, right: Right) -> bool:
-    return rows(user, type(row), right).filter(pk=row.pk).exists()
+    sql, given = _held_rows(type(row), right, connection.vendor)
+    pk = row._meta.pk.get_db_prep_value(row.pk, connection)
+    with connection.cursor() as cursor:
+        cursor.execute(sql, [*(user.pk if value == _ANYONE else value for value in given), pk])
+        return cursor.fetchone() is not None
+
+
+@cache
+def _held_rows(model: type[Model], right: Right, vendor: str) -> tuple[str, Sequence[Any]]:
+    """Built once from `rows`, as every request and every saved row asks."""
+    sql, given = rows(User(pk=_ANYONE), model, right).order_by().values(held=F("pk")).query.sql_with_params()
+    return f"SELECT 1 FROM ({sql}) granted WHERE held = %s", given
 
 
 def require(user: User, row: Model, right: Right) -> None:
@@ -69,13 +83,16 @@ def require(user: User, row: Model, right: Right) -> None:
         raise PermissionDenied(right.refusal)
 
 
-def save(user: User, row: Row, right: Right) -> Row:
-    """Validate and store a row that is in the user's scope both before and after."""
+def save(user: User, row: Row, right: Right, is_unique: bool = False) -> Row:
+    """Validate and store a row that is in the user's scope both before and after.
+
+    With `is_unique`, the caller has looked for its like, and only the database checks that again.
+    """
     try:
         with transaction.atomic():
             if not row._state.adding:
                 require(user, row, right)
-            row.full_clean()
+            row.full_clean(validate_constraints=not is_unique)
             row.save()
             require(user, row, right)
     except IntegrityError as error:

@@ -37,10 +37,10 @@ def save_study(user: User, study: Study) -> Study:
     return _save_input(user, study, Right.MANAGE)
 
 
-def save_participant(user: User, participant: Participant) -> Participant:
+def save_participant(user: User, participant: Participant, is_unique: bool = False) -> Participant:
     scope.require(user, participant.site, Right.ENTER)
     _check_extra(participant)
-    return _save_input(user, participant, Right.ENTER)
+    return _save_input(user, participant, Right.ENTER, is_unique)
 
 
 def save_visit(user: User, visit: Visit) -> Visit:
@@ -61,7 +61,7 @@ def open_visit(user: User, participant: Participant, label: str = "", **values: 
     label = spelled_as(label or held.study.visit_labels[0], [*visits, *held.study.visit_labels])
     given = {name: value for name, value in values.items() if value is not None}
     if label not in visits:
-        return scope.save(user, Visit(participant=held, label=label, **given), Right.ENTER)
+        return scope.save(user, Visit(participant=held, label=label, **given), Right.ENTER, is_unique=True)
     visit = visits[label]
     if all(getattr(visit, name) == value for name, value in given.items()):
         scope.require(user, held, Right.ENTER)
@@ -85,13 +85,15 @@ def spelled_as(label: str, known: list[str]) -> str:
     return next((other for other in known if other.casefold() == label.casefold()), label)
 
 
-@transaction.atomic
-def _save_input(user: User, row: scope.Row, right: Right) -> scope.Row:
+def _save_input(user: User, row: scope.Row, right: Right, is_unique: bool = False) -> scope.Row:
+    if row._state.adding:
+        return scope.save(user, row, right, is_unique)
     names = _ANALYSIS_INPUTS[type(row)]
-    before = type(row)._default_manager.filter(pk=row.pk).values_list(*names).first()
-    scope.save(user, row, right)
-    if before is not None and before != tuple(getattr(row, name) for name in names):
-        inputs_changed.send(type(row), row=row)
+    with transaction.atomic():
+        before = type(row)._default_manager.filter(pk=row.pk).values_list(*names).first()
+        scope.save(user, row, right, is_unique)
+        if before is not None and before != tuple(getattr(row, name) for name in names):
+            inputs_changed.send(type(row), row=row)
     return row
 
 

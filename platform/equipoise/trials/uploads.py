@@ -11,6 +11,7 @@ from django.core.files import File
 from django.db import transaction
 
 from equipoise.accounts.models import User
+from equipoise.storage import StoredFile
 from equipoise.studies import scope
 from equipoise.studies.models import Participant
 from equipoise.studies.scope import Right
@@ -128,6 +129,8 @@ def digest_of(file: File) -> str:
         raise ValidationError(
             {"files": f"{file.name} is larger than the limit of {limits.FILE_BYTES >> 20:,} MB."}
         )
+    if isinstance(file, StoredFile):
+        return file.sha256
     digest = hashlib.sha256()
     for chunk in file.chunks():
         digest.update(chunk)

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
+from equipoise import memory
 from equipoise.jobs.models import TRAINING_QUEUE
 from equipoise.jobs.worker import app
 
@@ -22,6 +23,7 @@ class Command(BaseCommand):
         for module in ("equipoise.trials.analysis", "equipoise.comparisons.analysis", "h5py"):
             import_module(module)
         gc.freeze()
+        memory.keep_spare()
         os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
         solitary = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         own = [f"--concurrency={options['processes'] or (1 if options['training'] else os.cpu_count())}"]
