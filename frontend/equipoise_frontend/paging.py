@@ -36,4 +36,5 @@ def paged(request: HttpRequest, table: tables.Table) -> tables.Table:
     most = (number // _PAGES_AHEAD + 1) * _PAGES_AHEAD * PAGE_ROWS
     table.paginate(_Pages, PAGE_ROWS, rows=table.data.data, most=most)
     table.page = table.paginator.get_page(max(number, 1))
+    table.page.records = list(table.page.object_list.data)
     return table

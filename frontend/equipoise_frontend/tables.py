@@ -1,14 +1,11 @@
 """The long lists, and their filters."""
 
-from datetime import datetime
 from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
-from django.template.loader import render_to_string
-from django.utils import dateformat, timezone
 
 from equipoise.accounts.models import User
 from equipoise.ids import Among, Text
@@ -18,88 +15,76 @@ from equipoise.studies.models import Group, Site, Study
 from equipoise.trials.models import Review, Task, Trial
 
 _FEW_ROWS = 2000
-
-
-class When(tables.Column):
-    """A time in the installation's zone. DateTimeColumn would compile a template for each cell."""
-
-    def __init__(self, verbose_name: str, form: str = "j M Y, H:i", **options: Any) -> None:
-        super().__init__(verbose_name, **options)
-        self.form = form
-
-    def render(self, value: datetime) -> str:
-        return dateformat.format(timezone.localtime(value), self.form)
-
-
-class _Part(tables.Column):
-    """A cell that is one of the templates in parts/. TemplateColumn would compile one for each cell."""
-
-    def __init__(self, part: str, variable: str, source: str, **options: Any) -> None:
-        super().__init__(empty_values=(), **options)
-        self.part, self.variable, self.source = part, variable, tables.A(source)
-
-    def render(self, record: Any) -> str:
-        return render_to_string(f"parts/{self.part}.html", {self.variable: self.source.resolve(record)})
-
-
-def _status(accessor: str, job: str) -> tables.Column:
-    return _Part("status", "job", job, accessor=accessor, verbose_name="Status")
-
-
-def _group(accessor: str) -> tables.Column:
-    return _Part(
-        "group", "group", accessor, accessor=accessor, order_by=f"{accessor}__name", verbose_name="Group"
-    )
+_NUMBER, _SPARE = ({"th": {"class": name}} for name in ("number", "spare"))
 
 
 class ParticipantTable(tables.Table):
-    code = tables.Column(linkify=("participant", [tables.A("pk")]))
+    """A table declares its headings and their order. Its cells come from a template, which is far faster."""
+
+    rows_template = "participants/rows.html"
+
+    code = tables.Column()
     site = tables.Column(order_by="site__name")
-    group = _group("group")
+    group = tables.Column(order_by="group__name")
     sex = tables.Column()
-    trials = tables.Column(empty_values=(), orderable=False, attrs={"cell": {"class": "number"}})
+    trials = tables.Column("Trials", orderable=False, attrs=_NUMBER)
 
     class Meta:
-        default = "–"
         empty_text = "No participants match."
 
     def before_render(self, request: HttpRequest) -> None:
-        shown = Trial.objects.filter(visit__participant__in=[row.record.pk for row in self.paginated_rows])
-        self.counts = dict(shown.values_list("visit__participant").annotate(Count("pk")).order_by())
-
-    def render_trials(self, record: Any) -> int:
-        return self.counts.get(record.pk, 0)
+        shown = Trial.objects.filter(visit__participant__in=[person.pk for person in self.page.records])
+        counts = dict(shown.values_list("visit__participant").annotate(Count("pk")).order_by())
+        for person in self.page.records:
+            person.trial_count = counts.get(person.pk, 0)
 
 
 class TrialTable(tables.Table):
-    name = tables.Column("Trial", linkify=("trial", [tables.A("pk")]))
-    participant = tables.Column(
-        "Participant",
-        accessor="visit__participant__code",
-        linkify=("participant", [tables.A("visit__participant_id")]),
-    )
+    rows_template = "trials/rows.html"
+
+    name = tables.Column("Trial")
+    participant = tables.Column("Participant", accessor="visit__participant__code")
     site = tables.Column("Site", accessor="visit__participant__site__name")
-    group = _group("visit__participant__group")
+    group = tables.Column("Group", accessor="visit__participant__group__name")
     visit = tables.Column("Visit", accessor="visit__label")
     task = tables.Column()
-    status = _status("run__status", "run")
+    status = tables.Column("Status", accessor="run__status")
     review = tables.Column()
-    created_at = When("Uploaded", attrs={"cell": {"class": "unbroken spare"}})
+    created_at = tables.Column("Uploaded", attrs=_SPARE)
 
     class Meta:
-        default = "–"
         empty_text = "No trials match. Trials are uploaded on a participant's page, or imported."
 
 
 class ComparisonTable(tables.Table):
-    name = tables.Column(linkify=("comparison", [tables.A("pk")]))
+    rows_template = "comparisons/rows.html"
+
+    name = tables.Column()
     test = tables.Column()
-    status = _status("status", "")
+    status = tables.Column()
     created_by = tables.Column("By", accessor="created_by__username")
-    created_at = When("Made")
+    created_at = tables.Column("Made")
 
     class Meta:
         empty_text = "No comparisons yet. Choose measures and groups to make the first."
+
+
+def as_listed(trials: QuerySet[Trial]) -> QuerySet[Trial]:
+    """With no more than a list shows of them."""
+    person = [
+        f"visit__participant__{name}" for name in ("code", "site__name", "group__name", "group__colour")
+    ]
+    return trials.select_related("run", "visit__participant__site", "visit__participant__group").only(
+        "name",
+        "task",
+        "review",
+        "created_at",
+        "run__status",
+        "run__message",
+        "run__warnings",
+        "visit__label",
+        *person,
+    )
 
 
 class _StudyFilter(filters.FilterSet):

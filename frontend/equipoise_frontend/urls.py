@@ -43,6 +43,7 @@ urlpatterns = [
     path("groups/<uuid:pk>/remove/", settings.remove_part, {"model": Group}, name="group-remove"),
     path("members/<uuid:pk>/remove/", settings.remove_member, name="member-remove"),
     path("participants/<uuid:pk>/", participants.participant, name="participant"),
+    path("participants/<uuid:pk>/angles.json", plots.visits, name="participant-angles"),
     path("participants/<uuid:pk>/edit/", participants.edit_participant, name="participant-edit"),
     path("participants/<uuid:pk>/visits/new/", participants.new_visit, name="visit-new"),
     path("visits/<uuid:pk>/", visits.visit, name="visit"),

@@ -32,8 +32,9 @@ def keep_spare() -> None:
 def settle() -> None:
     """Once the libraries are loaded. The collector then passes over them, and can afford to run often."""
     gc.freeze()
-    # Python's default. At the command line's threshold, requests leave 70 MB of garbage between walks.
-    gc.set_threshold(700)
+    # At the command line's threshold, requests leave 70 MB of garbage between walks. With Python's default
+    # for full walks, one request in four pays for clearing away what the others have left.
+    gc.set_threshold(700, 10, 1)
 
 
 def tidied(application: WSGIApplication) -> WSGIApplication:

@@ -21,7 +21,7 @@ from tests.support import services
 from tests.support.live import Installation, postgresql_database
 from tests.support.recordings import walk
 
-BATCH, WARM_UP = 200, 20
+BATCH, WARM_UP, CHOOSING_S = 200, 20, 3
 AT = {"study": "demo", "site": "north"}
 
 
@@ -46,7 +46,10 @@ def on_screen_s(demo, api, paths):
         for path in paths:
             person = api.post("participants/", **AT, code=f"Z{time.time_ns()}")["id"]
             page.goto(f"{demo.url}/participants/{person}/")
-            page.locator("[type=file]").set_input_files(path)
+            with page.expect_file_chooser() as dialog:
+                page.locator("[type=file]").click()
+            time.sleep(CHOOSING_S)
+            dialog.value.set_files(path)
             start = time.perf_counter()
             page.evaluate("document.querySelector('[data-upload]').requestSubmit()")
             appears(page, ".status.done")

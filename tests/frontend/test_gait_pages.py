@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from equipoise_analysis.readers.trc import write_trc
@@ -77,7 +79,8 @@ def test_visits_stand_side_by_side_with_their_typed_results(world):
     assert cells["visual_walking_mean_time_pct"] == [[150], [None]]
     assert cells["speed_m_s"][0] != cells["speed_m_s"][1]
     assert "<b>later" not in page.text
-    assert "&lt;b&gt;later" in {trace["name"] for trace in page.context["pooled"]["figure"]["data"]}
+    figure = browser.get(re.findall('data-figure="(.+?)"', page.text)[0]).json()
+    assert "&lt;b&gt;later" in {trace["name"] for trace in figure["data"]}
 
 
 def test_a_long_trial_is_edited_page_by_page_and_streams_its_series(world):

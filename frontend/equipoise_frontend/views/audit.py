@@ -1,47 +1,40 @@
 """The audit trail's page."""
 
-from typing import Any
-
 import django_tables2 as tables
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils.html import format_html_join
 from django.utils.text import Truncator
 
 from equipoise.audit import chain, reading
-from equipoise.audit.models import AuditEvent
 from equipoise.studies.models import Study
 from equipoise.studies.scope import Right
 from equipoise_frontend.paging import paged
-from equipoise_frontend.tables import When
 from equipoise_frontend.views.base import fetch, page, viewer
 
 
 class EventTable(tables.Table):
-    at = When("When", "j M Y, H:i:s", attrs={"td": {"class": "when"}})
+    rows_template = "studies/audit_rows.html"
+
+    at = tables.Column("When")
     actor = tables.Column("Who")
-    source = tables.Column("Through", attrs={"cell": {"class": "spare"}})
+    source = tables.Column("Through", attrs={"th": {"class": "spare"}})
     action = tables.Column()
-    code = tables.Column("Participant", default="")
-    what = tables.Column(empty_values=(), attrs={"td": {"class": "loose"}})
-    changes = tables.Column(empty_values=(), attrs={"td": {"class": "wide loose"}})
+    code = tables.Column("Participant")
+    what = tables.Column()
+    changes = tables.Column()
 
     class Meta:
-        orderable, default = False, "–"
+        orderable = False
         empty_text = "No entries match."
 
-    def render_what(self, record: AuditEvent) -> str:
-        label = reading.described(record.content) if record.content else "(redacted)"
-        return f"{record.kind.capitalize()}: {label}"
-
-    def render_changes(self, record: AuditEvent) -> Any:
-        changes = record.content["changes"] if record.content else {}
-        cells = (
-            (name.replace("_", " "), *(Truncator(reading.in_words(v) or "–").chars(160) for v in pair))
-            for name, pair in changes.items()
-        )
-        return format_html_join("", '<div><span class="quiet">{}:</span> {} → {}</div>', cells)
+    def before_render(self, request: HttpRequest) -> None:
+        for event in self.page.records:
+            event.label = reading.described(event.content) if event.content else "(redacted)"
+            event.changes = [
+                (name.replace("_", " "), *(Truncator(reading.in_words(v) or "–").chars(160) for v in pair))
+                for name, pair in (event.content["changes"] if event.content else {}).items()
+            ]
 
 
 def audit(request: HttpRequest, slug: str) -> HttpResponse:

@@ -57,9 +57,8 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
     form = UploadForm(person, posted(request), request.FILES or None)
     if saved(form, lambda: _upload(request, person, form)):
         return redirect("participant", pk)
-    visits = person.visits.prefetch_related(
-        Prefetch("trials", Trial.objects.select_related("run")), "assessments"
-    )
+    trials = Trial.objects.select_related("run").defer("run__details", "run__parameters")
+    visits = person.visits.prefetch_related(Prefetch("trials", trials), "assessments")
     pending = [t.run for visit in visits for t in visit.trials.all() if t.run and t.run.pending]
     return page(
         request,
@@ -72,7 +71,7 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
         pseudonym=pseudonym(person.pk),
         questions=questions_context(request, person.questions.all()),
         may_review=scope.holds(viewer(request), person, Right.COMPARE),
-        pooled=None if pending else side_by_side(request, person),
+        pooled=None if pending else side_by_side(request, person, visits),
         opened=(
             SPATIOTEMPORAL,
             CLEARANCE,

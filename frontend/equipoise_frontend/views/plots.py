@@ -1,4 +1,4 @@
-"""A run's figures as JSON, which its page fetches."""
+"""The figures of a run or a participant as JSON, which their pages fetch."""
 
 from collections.abc import Callable
 from uuid import UUID
@@ -6,6 +6,7 @@ from uuid import UUID
 from django.http import Http404, HttpRequest, JsonResponse
 from django.views.decorators.gzip import gzip_page
 
+from equipoise.studies.models import Participant
 from equipoise.trials import series
 from equipoise.trials.control_band import reference_curves
 from equipoise.trials.gait_series import load_gait
@@ -19,6 +20,7 @@ from equipoise_frontend.figures.signals import signals_figure
 from equipoise_frontend.figures.stance import stance_figure, sway_figure
 from equipoise_frontend.figures.stick_figure import stick_figure
 from equipoise_frontend.figures.style import Figure, Window
+from equipoise_frontend.side_by_side import curves_by_visit
 from equipoise_frontend.views.base import fetch, viewer
 
 
@@ -88,3 +90,8 @@ def stance(request: HttpRequest, pk: UUID) -> JsonResponse:
 def sway(request: HttpRequest, pk: UUID) -> JsonResponse:
     run = fetch(request, Run, pk=pk)
     return JsonResponse(sway_figure(load_stance(run)[1], run.trial.study.simulated))
+
+
+@gzip_page
+def visits(request: HttpRequest, pk: UUID) -> JsonResponse:
+    return JsonResponse(curves_by_visit(request, fetch(request, Participant, pk=pk)))

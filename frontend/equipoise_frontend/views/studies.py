@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Count, Exists, OuterRef
+from django.db.models import Count, OuterRef, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -20,6 +20,7 @@ from equipoise.trials.models import Review, Trial
 from equipoise_analysis.scales.standard import measures_of
 from equipoise_frontend.forms.studies import NewStudyForm
 from equipoise_frontend.glossary import GLOSSARY
+from equipoise_frontend.tables import as_listed
 from equipoise_frontend.views.base import fetch, page, posted, saved, viewer
 
 _SHOWN = 8
@@ -49,27 +50,28 @@ def overview(request: HttpRequest, slug: str) -> HttpResponse:
     study, user = fetch(request, Study, slug=slug), viewer(request)
     people = scope.rows(user, Participant.objects.filter(site__study=study), Right.ENTER)
     trials = scope.rows(user, Trial.objects.filter(visit__participant__site__study=study))
-    trials = trials.select_related("run", "visit__participant__site")
     problems = scope.rows(
         user,
         trials.filter(run__status__in=(Status.FAILED, Status.ERRORED)).exclude(review=Review.EXCLUDED),
         Right.ENTER,
     )
-    without_trials = people.exclude(Exists(Trial.objects.filter(visit__participant=OuterRef("pk"))))
+    # With NOT EXISTS, PostgreSQL would go through all trials, and not look up one for each person.
+    one_trial = Trial.objects.filter(visit__participant=OuterRef("pk")).order_by().values("task")[:1]
+    without_trials = people.alias(task=Subquery(one_trial)).filter(task=None)
     without_trials_count = without_trials.count()
     return page(
         request,
         "studies/overview.html",
         study,
         enrolment=_enrolment(user, study),
-        problems=problems[:_SHOWN],
+        problems=as_listed(problems)[:_SHOWN],
         question_count=scope.rows(
             user, Question.objects.filter(participant__site__study=study, state="open"), Right.ENTER
         ).count(),
         problem_count=problems.count(),
         without_trials=without_trials[: min(without_trials_count, 3 * _SHOWN)],
         without_trials_count=without_trials_count,
-        recent=trials[:_SHOWN],
+        recent=as_listed(trials)[:_SHOWN],
         pending=trials.filter(run__status__in=PENDING).exists(),
         comparisons=scope.rows(user, study.comparisons.defer(*BULKY), Right.COMPARE)[:5],
     )

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from equipoise.estimators.models import TrainedModel
-from equipoise.jobs.models import PENDING, Status
+from equipoise.jobs.models import Status
 from equipoise.studies import scope
 from equipoise.studies.models import Study
 from equipoise.studies.scope import Right
@@ -33,7 +33,7 @@ from equipoise_frontend.forms.stance import InstantsForm
 from equipoise_frontend.measure_tables import measure_tables
 from equipoise_frontend.paging import paged
 from equipoise_frontend.stride_table import gait_report
-from equipoise_frontend.tables import TrialFilter, TrialTable
+from equipoise_frontend.tables import TrialFilter, TrialTable, as_listed
 from equipoise_frontend.views.base import as_seen, fetch, page, posted, saved, viewer
 from equipoise_frontend.views.plots import normalisation
 from equipoise_frontend.views.review import questions_context
@@ -43,10 +43,10 @@ _TRIALS = Trial.objects.select_related("run", "visit__participant__site__study",
 
 def trials(request: HttpRequest, slug: str) -> HttpResponse:
     study, user = fetch(request, Study, slug=slug), viewer(request)
-    visible = scope.rows(user, _TRIALS.filter(visit__participant__site__study=study))
+    visible = scope.rows(user, Trial.objects.filter(visit__participant__site__study=study))
     chosen = TrialFilter(request.GET, visible, user=user, study=study)
-    table = paged(request, TrialTable(chosen.qs.defer("run__details", "run__parameters")))
-    pending = chosen.qs.filter(run__status__in=PENDING).exists()
+    table = paged(request, TrialTable(as_listed(chosen.qs)))
+    pending = any(trial.run.pending for trial in table.page.records)
     return page(request, "trials/list.html", study, filters=chosen.form, table=table, pending=pending)
 
 

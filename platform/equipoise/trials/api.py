@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import Prefetch
 from django.http import FileResponse
 from django.urls import reverse
 from django_filters import rest_framework as filters
@@ -15,7 +16,7 @@ from equipoise.api.views import Download, ScopedSerializer, ScopedViewSet
 from equipoise.jobs.models import Status
 from equipoise.studies import scope
 from equipoise.studies.fields import ParticipantField, StudyField, site_named
-from equipoise.studies.models import LABEL_LENGTH
+from equipoise.studies.models import LABEL_LENGTH, Site
 from equipoise.studies.scope import Right
 from equipoise.trials import maps, runs, uploads
 from equipoise.trials.catalogue import MEASURES, with_affected
@@ -154,8 +155,8 @@ class TrialFilter(filters.FilterSet):
 class TrialViewSet(Results, mixins.UpdateModelMixin, ScopedViewSet):
     """The trials at your sites, each with the status and measures of its newest run."""
 
-    queryset = Trial.objects.select_related("run", "visit__participant__site__study").prefetch_related(
-        "files"
+    queryset = Trial.objects.select_related("run", "visit__participant").prefetch_related(
+        "files", Prefetch("visit__participant__site", Site.objects.select_related("study"))
     )
     serializer_class = TrialSerializer
     filterset_class = TrialFilter

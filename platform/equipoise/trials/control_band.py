@@ -4,6 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+import orjson
+from django.db.models import TextField
+from django.db.models.functions import Cast
 
 from equipoise.accounts.models import User
 from equipoise.studies import scope
@@ -37,8 +40,8 @@ def reference_curves(user: User, trial: Trial) -> Reference:
         run__in=list(trials.order_by("pk").values_list("run", flat=True)[:_MOST_IN_BAND])
     )
     found: dict[str, dict[object, list[list[float]]]] = defaultdict(lambda: defaultdict(list))
-    for person, curves in stored.values_list("run__trial__visit__participant", "curves"):
-        for name, curve in curves.items():
+    for person, curves in stored.values_list("run__trial__visit__participant", Cast("curves", TextField())):
+        for name, curve in orjson.loads(curves).items():
             found[name][person].append(curve)
     return Reference(
         group, {name: np.array([*map(_mean, people.values())]) for name, people in found.items()}

@@ -51,5 +51,8 @@ function startAll() {
   }
 }
 
+// A browser is slow to start Plotly for the first time. It does so while the file dialog is open, for the report.
+document.querySelector("[data-upload] [type=file]")?.addEventListener("click", () => loadPlotly());
+
 startAll();
 document.addEventListener("htmx:afterSettle", startAll);
