@@ -63,6 +63,9 @@ services:
       # For solid-state disks and short queries.
       - --random_page_cost=1.1
       - --jit=off
+      # For a cohort of thousands.
+      - --work_mem=32MB
+      - --default_toast_compression=lz4
     volumes: ["database:/var/lib/postgresql/data"]
     healthcheck:
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, equipoise]

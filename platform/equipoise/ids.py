@@ -23,7 +23,7 @@ class Text(Func):
 
 
 class Among(Func):
-    """A filter for rows whose UUID column is one of any number of ids."""
+    """A filter for rows whose column of UUIDs or hex digests is one of any number of ids."""
 
     output_field = BooleanField()
 
@@ -36,5 +36,6 @@ class Among(Func):
             raise EmptyResultSet
         column = compiler.compile(self.source_expressions[0])[0]
         if connection.vendor == "postgresql":
-            return f"{column} = ANY(%s::uuid[])", ["{" + ",".join(self.ids) + "}"]
+            kind = self.source_expressions[0].output_field.db_type(connection)
+            return f"{column} = ANY(%s::{kind}[])", ["{" + ",".join(self.ids) + "}"]
         return f"{column} IN (SELECT replace(value, '-', '') FROM json_each(%s))", [json.dumps(self.ids)]

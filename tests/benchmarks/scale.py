@@ -16,7 +16,7 @@ from tests.support.live import Installation, postgresql_database
 SIZES, REQUESTS, USERS = (1000, 10_000), 20, 20
 MEASURES = [f"momentum_range_{plane}" for plane in ("frontal", "sagittal", "transverse")]
 GAIT = ["speed_m_s_affected", "mfc_m_affected", "knee_swing_peak_deg_affected"]
-AS_DEPLOYED = "-c random_page_cost=1.1 -c jit=off"
+AS_DEPLOYED = "-c random_page_cost=1.1 -c jit=off -c work_mem=32MB -c default_toast_compression=lz4"
 COUNT_QUERIES = """
 import json
 from django.db import connection
@@ -71,6 +71,10 @@ def times_ms(installation, cookies, paths):
     return found
 
 
+def query_counts(installation, paths):
+    return json.loads(installation.run("shell", "-v0", "-c", COUNT_QUERIES.format(paths)))
+
+
 def manova_s(api, measures):
     start = time.perf_counter()
     asked = api.post("comparisons/", study="walk", test="manova", measures=measures)
@@ -84,7 +88,7 @@ def manova_s(api, measures):
 def measure(installation, api):
     shown, cookies = pages(api), installation.log_in("admin", PASSWORD).cookies
     paths = list(shown.values())
-    queries = json.loads(installation.run("shell", "-v0", "-c", COUNT_QUERIES.format(paths)))
+    queries = query_counts(installation, paths)
     found = {"Python adds up 10⁸ integers": f"{timeit.timeit('sum(range(10**8))', number=1):.1f} s"}
     for (name, path), count in zip(shown.items(), queries, strict=True):
         _, *warm = times_ms(installation, cookies, [path] * (REQUESTS + 1))
@@ -98,7 +102,8 @@ def measure(installation, api):
         found[f"MANOVA of everyone's {name}"] = f"{taken_s:.1f} s"
     result = f"/comparisons/{api.rows('comparisons/')[0]['id']}/"
     for name, path in (("That MANOVA's page", result), ("The cohort page", "/studies/walk/cohort/")):
-        found[name] = f"{np.median(times_ms(installation, cookies, [path] * 3)) / 1e3:.1f} s"
+        taken_s = np.median(times_ms(installation, cookies, [path] * 3)) / 1e3
+        found[name] = f"{taken_s:.1f} s; {query_counts(installation, [path])[0]} queries"
     found["The web process's peak memory after those"] = f"{installation.peak_memory_mb()} MB"
     taken_s, memory_mb = installation.run("shell", "-v0", "-c", EXPORT).split()
     found["An export of all tables, and its process's peak memory"] = f"{taken_s} s; {memory_mb} MB"

@@ -42,6 +42,16 @@ def test_workers_pool_each_condition_and_all_together_so_that_no_file_is_read_la
         assert {key: found[key] for key in values} == pytest.approx(values, rel=1e-5, abs=1e-7)
 
 
+def test_any_number_of_pools_is_read_with_one_query(trials, monkeypatch, django_assert_num_queries):
+    monkeypatch.setattr(stride_pools, "_AT_ONCE", 1)
+    visit, runs = str(trials[0].visit_id), [str(trial.runs.get().pk) for trial in trials]
+    asked = [runs, [], runs[:1], runs[1:]]
+    with django_assert_num_queries(1):
+        found = stride_pools.values_of([(visit, own) for own in asked], ["speed_m_s_right"])
+    assert [used for _, used in found] == asked
+    assert found[3][0] == pytest.approx({"speed_m_s_right": from_files(trials[1:])["speed_m_s_right"]})
+
+
 def test_an_exclusion_gives_a_new_pool_and_a_deletion_leaves_none(world, trials):
     review_trial(world.manager, trials[2], "excluded", "Slipped")
     assert visit_values(trials[0].visit, "walk").items() >= from_files(trials[:2]).items()

@@ -160,3 +160,10 @@ def test_the_schema_is_valid_and_the_migrations_are_complete(db):
     call_command("spectacular", "--validate", "--fail-on-warn", stdout=schema)
     assert "/api/v1/trials/{id}/" in schema.getvalue()
     call_command("makemigrations", "--check", "--dry-run")
+
+
+def test_a_number_too_long_for_64_bits_comes_back_as_it_was_sent(world):
+    api, route = api_for(world.manager), f"/api/v1/participants/{world.person.pk}/"
+    api.patch(f"/api/v1/studies/{world.study.slug}/", {"variables": ["steps"]}, format="json")
+    assert api.patch(route, {"extra": {"steps": 2**70 + 1}}, format="json").status_code == 200
+    assert api.get(route).json()["extra"] == {"steps": 2**70 + 1}

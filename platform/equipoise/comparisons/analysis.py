@@ -138,7 +138,7 @@ def _cohort_warnings(comparison: Comparison, definition: Definition, rows: list[
         for group in (
             ()
             if definition.group_by
-            else comparison.study.groups.filter(pk__in=definition.groups).exclude(name__in=groups)
+            else comparison.study.groups.filter(pk__in=definition.groups).exclude(name__in=set(groups))
         ):
             warnings.append(f"The group “{group}” has no participant with all the values, and was left out.")
     if len(visits := sorted({row["visit"] for row in rows if row["visit"]})) > 1:

@@ -123,7 +123,8 @@ def _first_usable(
 
 
 def _visits(person: PersonState, definition: Definition) -> list[VisitState]:
-    return [visit for visit in person.visits if definition.visit.casefold() in ("", visit.label.casefold())]
+    wanted = definition.visit.casefold()
+    return [visit for visit in person.visits if not wanted or visit.label.casefold() == wanted]
 
 
 def _matching(visits: Iterable[VisitState], definition: Definition) -> list[TrialState]:
@@ -139,6 +140,7 @@ def _measure(
     task, condition, sources = definition.task, definition.condition, set(by_source)
     pools = pooling.pooled(visits, sources, task, condition, _with_sides(by_source["strides"]))
     stored = _trial_values([visit for _, visit in visits], _with_sides(by_source["trials"]), definition)
+    stored_as = {side: [(key, _on_side(key, side)) for key in keys] for side in SIDES}
     for (person, visit), found in zip(visits, pools, strict=True):
         runs = [trial.run for trial in visit.trials if trial.run in stored]
         values: _Fields = pooling.means(stored[run] for run in runs) | found.values
@@ -149,7 +151,7 @@ def _measure(
             for key in by_source["curve"]:
                 side = person.side if definition.side == "affected" else definition.side
                 values[key] = components.curves(definition.curve, strides, side)
-        own = {key: values.get(key, values.get(_on_side(key, person.side))) for key in keys}
+        own = {key: values.get(key, values.get(sided)) for key, sided in stored_as[person.side]}
         trial_of = {trial.run: trial.id for trial in visit.trials}
         yield _Measured(
             visit,

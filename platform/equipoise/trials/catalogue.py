@@ -1,6 +1,7 @@
 """Every measure that a pipeline declares."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from equipoise_analysis.ankle import measures as ankle
 from equipoise_analysis.catalogue import MeasureDefinition
@@ -40,9 +41,9 @@ def by_construct(own: Sequence[MeasureDefinition] = ()) -> dict[str, list[Measur
 
 def with_affected(values: Mapping[str, float], side: str) -> dict[str, float]:
     """The affected side's values are never stored, so correcting the side needs no new analysis."""
-    own = {
-        key.removesuffix(side) + "affected": value
-        for key, value in values.items()
-        if key.endswith(f"_{side}")
-    }
-    return {**values, **{key: value for key, value in own.items() if key in MEASURES}}
+    return {**values, **{key: values[own] for key, own in _stored_as(side) if own in values}}
+
+
+@cache
+def _stored_as(side: str) -> list[tuple[str, str]]:
+    return [(key, key.removesuffix("affected") + side) for key in MEASURES if key.endswith("_affected")]

@@ -1,9 +1,9 @@
 """A visit's values, which rest on more than one trial. Excluded trials never count."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import fmean
 from typing import Any
 
 from equipoise.ids import Among, Text
@@ -69,7 +69,7 @@ def means(trials: Iterable[Mapping[str, float]]) -> dict[str, float]:
     for values in trials:
         for key, value in values.items():
             by_key[key].append(value)
-    return {key: fmean(found) for key, found in by_key.items()}
+    return {key: math.fsum(found) / len(found) for key, found in by_key.items()}
 
 
 def values_by_visit(person: PersonState, task: str, condition: str = "") -> dict[str, Pooled]:

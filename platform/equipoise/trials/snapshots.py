@@ -10,7 +10,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from django.db.models import QuerySet
+import orjson
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
 from equipoise.assessments.models import Assessment, scales_of
 from equipoise.ids import Text
@@ -21,7 +23,14 @@ from equipoise_analysis.scales.standard import measure_key
 
 #: The columns, in the order of the classes' fields.
 _OF_TRIAL = (Text("pk"), "task", "condition", "review", Text("run"), "run__status", "run__estimated")
-_OF_VISIT = ("height_m", "mass_kg", "age_years", "medication", "extra", "entries")
+#: A cohort's JSON comes as text, which orjson reads in a tenth of Django's time.
+_OF_VISIT: tuple[Any, ...] = (
+    "height_m",
+    "mass_kg",
+    "age_years",
+    "medication",
+    *(Cast(name, TextField()) for name in ("extra", "entries")),
+)
 _OF_PERSON = (
     *(Text("pk"), "code", "site__slug", "group__name", Text("group")),
     *("sex", "affected_side", "drawn_side", "extra"),
@@ -117,7 +126,8 @@ def take(
         scales[visit][key] = values
     by_person, place = defaultdict(list), cache(study.visit_place)
     listed = visits.values_list(Text("participant"), Text("pk"), "label", "date", *_OF_VISIT)
-    for person, pk, label, date, *own in sorted(listed, key=lambda row: place(row[2])):
+    for person, pk, label, date, *own, extra, entries in sorted(listed, key=lambda row: place(row[2])):
+        own += orjson.loads(extra), orjson.loads(entries)
         scores = {
             measure_key(declared[key], name): value
             for key, values in scales[pk].items()

@@ -23,6 +23,7 @@ from equipoise_analysis.momentum.cycles import stride_measures
 KEYS = tuple(key for key, m in MEASURES.items() if m.source == "strides" and not key.endswith("_affected"))
 _RELEASE = hashlib.sha256(" ".join((__version__, *KEYS)).encode()).hexdigest()
 _AT_ONCE = 500
+_Values = tuple[dict[str, float], list[str]]
 
 
 def strides_of(runs: Sequence[str]) -> tuple[StrideTable, list[str]]:
@@ -32,27 +33,24 @@ def strides_of(runs: Sequence[str]) -> tuple[StrideTable, list[str]]:
     return pool([load_strides(found[run]) for run in used]), used
 
 
-def values_of(
-    visits: Sequence[tuple[str, Sequence[str]]], keys: Collection[str] = KEYS
-) -> list[tuple[dict[str, float], list[str]]]:
+def values_of(visits: Sequence[tuple[str, Sequence[str]]], keys: Collection[str] = KEYS) -> list[_Values]:
     """For each visit's id and runs, its values of these keys and the runs that they rest on."""
-    places, found = [(key, at) for at, key in enumerate(KEYS) if key in keys], []
-    for start in range(0, len(visits), _AT_ONCE):
-        some = [(_digest(runs), visit, runs) for visit, runs in visits[start : start + _AT_ONCE]]
-        kept = StridePool.objects.filter(pk__in=[digest for digest, _, runs in some if runs])
-        pools = {digest: own for digest, *own in kept.values_list("pk", "runs", "values")}
-        made = [_make(visit, runs) for digest, visit, runs in some if runs and digest not in pools]
+    places = [(key, at) for at, key in enumerate(KEYS) if key in keys]
+    cuts = max((at for _, at in places), default=0) + 1
+
+    def parsed(used: str, values: str) -> _Values:
+        cells = values.split(",", cuts) if used else [""] * cuts
+        return {key: float(cells[at]) for key, at in places if cells[at]}, used.split(",") if used else []
+
+    digests = [_digest(runs) if runs else "" for _, runs in visits]
+    kept = StridePool.objects.filter(Among("pk", filter(None, digests))).values_list("pk", "runs", "values")
+    pools = {digest: parsed(*own) for digest, *own in kept.iterator(_AT_ONCE)}
+    missing = [visit for digest, visit in zip(digests, visits, strict=True) if digest and digest not in pools]
+    for start in range(0, len(missing), _AT_ONCE):
+        made = [_make(*visit) for visit in missing[start : start + _AT_ONCE]]
         _keep(made)
-        pools |= {row.digest: [row.runs, row.values] for row in made}
-        for digest, _, _ in some:
-            used, values = pools.get(digest, ("", ""))
-            cells = values.split(",")
-            found.append(
-                ({key: float(cells[at]) for key, at in places if cells[at]}, used.split(","))
-                if used
-                else ({}, [])
-            )
-    return found
+        pools |= {row.digest: parsed(row.runs, row.values) for row in made}
+    return [pools.get(digest) or ({}, []) for digest in digests]
 
 
 def prepare(run: Run, measures: Mapping[str, float]) -> None:
@@ -88,6 +86,5 @@ def row_of(
 
 def _keep(pools: list[StridePool]) -> None:
     # A withdrawal may have taken a visit away meanwhile.
-    if pools:
-        with suppress(IntegrityError), transaction.atomic():
-            StridePool.objects.bulk_create(pools, ignore_conflicts=True)
+    with suppress(IntegrityError), transaction.atomic():
+        StridePool.objects.bulk_create(pools, ignore_conflicts=True)
