@@ -36,8 +36,8 @@ def bare_s(paths):
         return time.perf_counter() - start
 
 
-def on_screen_s(demo, api, paths):
-    """For each file, from sending it to its status of done, and to the first plot of its report."""
+def on_screen_s(demo, api, paths, choosing_s):
+    """In a new browser, from sending each file to its status of done, and to the first plot of its report."""
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium_path()).new_page()
         page.goto(demo.url)
@@ -48,7 +48,7 @@ def on_screen_s(demo, api, paths):
             page.goto(f"{demo.url}/participants/{person}/")
             with page.expect_file_chooser() as dialog:
                 page.locator("[type=file]").click()
-            time.sleep(CHOOSING_S)
+            time.sleep(choosing_s)
             dialog.value.set_files(path)
             start = time.perf_counter()
             page.evaluate("document.querySelector('[data-upload]').requestSubmit()")
@@ -69,7 +69,8 @@ def embedded(folder, paths):
     start = time.perf_counter()
     with Installation(folder / "home").serving("--demo") as demo:
         ready_s, api = time.perf_counter() - start, demo.api("manager")
-        (_, first_s), *later = on_screen_s(demo, api, paths[:6])
+        (_, first_s), *later = on_screen_s(demo, api, paths[:6], CHOOSING_S)
+        ((_, hurried_s),) = on_screen_s(demo, api, paths[:1], 0)
         done_s, drawn_s = np.median(later, axis=0)
         where = ["--url", demo.url, "--token", api.token, "--study", "demo", "--site", "north"]
         start = time.perf_counter()
@@ -80,6 +81,7 @@ def embedded(folder, paths):
         ["The demo is ready", f"{ready_s:.0f} s", "30 s"],
         ["An upload shows as done; its report is drawn", f"{done_s:.1f} s; {drawn_s:.1f} s", "2 s"],
         ["The report, for a browser's first upload", f"{first_s:.1f} s", "2 s"],
+        ["The same, with no time spent in the file dialog", f"{hurried_s:.1f} s", "2 s"],
         [
             f"A batch of {BATCH}, against bare reading and analysis",
             f"{batch_s:.0f} s ÷ {bare:.0f} s = {batch_s / bare:.2f}",
