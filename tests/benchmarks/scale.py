@@ -31,7 +31,7 @@ for path in {}:
 print(json.dumps(counts))
 """
 EXPORT = """
-import resource, time
+import time
 from equipoise.jobs.runner import perform
 export = Export(study=Study.objects.get(), layout="csv", created_by=User.objects.get(), background=True)
 export.save()
@@ -39,7 +39,9 @@ export.sites.set(Site.objects.all())
 start = time.perf_counter()
 perform(Export, export.pk)
 assert Export.objects.get().status == "done"
-print(round(time.perf_counter() - start), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
+# getrusage would count the memory of the process that started this one.
+peak_kb = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+print(round(time.perf_counter() - start), peak_kb // 1024)
 """
 
 
