@@ -4,7 +4,8 @@ import ctypes
 import gc
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -14,6 +15,7 @@ _LIBC = ctypes.CDLL(None)
 _HAS_GLIBC = sys.platform == "linux" and hasattr(_LIBC, "malloc_trim")
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _MUCH_BYTES, _SPARE_BYTES = 8 * 1024**2, 32 * 1024**2
+_MANY_OBJECTS = 500_000
 
 
 def share_one_heap() -> None:
@@ -35,6 +37,20 @@ def settle() -> None:
     # At the command line's threshold, requests leave 70 MB of garbage between walks. With Python's default
     # for full walks, one request in four pays for clearing away what the others have left.
     gc.set_threshold(700, 10, 1)
+
+
+@contextmanager
+def seldom_collected() -> Iterator[None]:
+    """Around the making of a great many short-lived objects, which the collector would walk in vain."""
+    before = gc.get_threshold()
+    # Not switched off, because reading a series file leaves cycles behind.
+    gc.set_threshold(_MANY_OBJECTS)
+    try:
+        yield
+    finally:
+        # Otherwise another thread was here first, and puts it back.
+        if before[0] != _MANY_OBJECTS:
+            gc.set_threshold(*before)
 
 
 def tidied(application: WSGIApplication) -> WSGIApplication:

@@ -1,3 +1,4 @@
+import gc
 import mmap
 import sys
 
@@ -22,3 +23,14 @@ def test_only_a_request_that_took_much_memory_gives_up_its_connection(
         connection.ensure_connection()
         assert len(memory.tidied(application)({}, None)[0]) == taken_mb << 20
         assert (connection.connection is None) == (taken_mb == 40 and sys.platform == "linux")
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_the_collector_is_as_before_whichever_of_two_requests_ends_first(order):
+    before, requests = gc.get_threshold(), [memory.seldom_collected() for _ in order]
+    for request in requests:
+        request.__enter__()
+    assert gc.get_threshold()[0] > before[0]
+    for at in order:
+        requests[at].__exit__(None, None, None)
+    assert gc.get_threshold() == before

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from equipoise import memory
 from equipoise.accounts.models import User
 from equipoise.comparisons import components
 from equipoise.comparisons.definition import (
@@ -47,6 +48,7 @@ class _Measured:
     used: dict[str, str]
 
 
+@memory.seldom_collected()
 def gather(user: User, study: Study, sites: Iterable[Site], test: str, definition: Definition) -> Cohort:
     """A participant's values come from one visit: the mean of its trials, or its strides pooled.
 
