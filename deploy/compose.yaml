@@ -64,8 +64,11 @@ services:
       - --random_page_cost=1.1
       - --jit=off
       # For a cohort of thousands.
+      - --shared_buffers=1GB
       - --work_mem=32MB
       - --default_toast_compression=lz4
+    # Parallel queries share their work_mem there, and Docker's default is 64 MB.
+    shm_size: 512mb
     volumes: ["database:/var/lib/postgresql/data"]
     healthcheck:
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, equipoise]
