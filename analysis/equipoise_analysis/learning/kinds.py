@@ -99,7 +99,7 @@ KINDS = {
             "steps": Option(
                 "Training steps",
                 1500,
-                "A thousand take one to three minutes. A NARX runs a fifth as many iterations in each stage.",
+                "A thousand take a few minutes. A NARX runs a fifth as many iterations in each stage.",
                 limits=(10, 200_000),
             ),
             "from_shipped": Option(

@@ -47,7 +47,7 @@ def record(
     action: str, row: Model, changes: Changes | None = None, *, actor: str | None = None, **more: Any
 ) -> None:
     """Call it in the transaction that makes the change. `more` joins the content."""
-    source, who = _acting.get() or ("command", lambda: f"({os.environ.get('USER', 'server')} on the server)")
+    source, who = _acting.get() or ("command", lambda: f"({os.environ.get('USER', 'someone')} on the server)")
     content = {"label": str(row), "changes": changes or {}} | more
     event = AuditEvent(
         at=timezone.now(),
