@@ -23,8 +23,8 @@ def seconds(action):
     return time.perf_counter() - start
 
 
-def opensim_frame_s():
-    """Inverse kinematics and momentum, once the model and the markers are loaded."""
+def opensim_frames_s():
+    """Each frame's inverse kinematics and momentum, once the model and the markers are loaded."""
     opensim.Logger.removeFileSink()
     opensim.Logger.setLevelString("off")
     model = opensim.Model(str(reference.path("reference/momentum/rajagopal_walk.osim")))
@@ -36,23 +36,22 @@ def opensim_frame_s():
     state.setTime(times[0])
     solver.assemble(state)
 
-    def solve():
-        for at in times:
-            state.setTime(at)
-            solver.track(state)
-            model.realizeVelocity(state)
-            model.calcAngularMomentum(state)
+    def solve(at):
+        state.setTime(at)
+        solver.track(state)
+        model.realizeVelocity(state)
+        model.calcAngularMomentum(state)
 
-    return seconds(solve) / len(times)
+    for at in times:
+        yield seconds(partial(solve, at))
 
 
 def tables():
     recording, person = read_markers(reference.path(WALK).read_bytes()), Person(1.829, 85.27, "M")
     analyse = partial(analyse_momentum, recording, person)
-    # On both sides of OpenSim's ten seconds, since a shared processor's speed drifts.
-    before = [seconds(analyse) for _ in range(200)]
-    theirs = opensim_frame_s()
-    ours = statistics.median(before + [seconds(analyse) for _ in range(200)]) / recording.frames
+    # In turns, since a shared processor's speed drifts.
+    turns = [(frame_s, seconds(analyse) / recording.frames) for frame_s in opensim_frames_s()]
+    theirs, ours = map(statistics.fmean, zip(*turns, strict=True))
     commands = (
         [COMMAND, "analyze", "momentum", reference.path(WALK)],
         [sys.executable, "-c", "import scipy.signal"],

@@ -172,7 +172,7 @@ def _stretched_limbs(skeleton: Skeleton) -> Iterator[str]:
             start, end = (skeleton.points.get(f"{side}_{point}") for point in ends)
             if start is None or end is None:
                 continue
-            stretch_m = np.nan_to_num(np.abs(length(start - end) - distance(start, end)))
+            stretch_m = np.fmax(np.abs(length(start - end) - distance(start, end)), 0)
             if stretch_m.max() > _MAX_STRETCH_M:
                 yield (
                     f"The {side} {limb} changes length by {100 * stretch_m.max():.0f} cm at "
@@ -186,7 +186,7 @@ def _jumps(markers: BodyMarkers) -> Iterator[str]:
     limit_m = _LEAST_JUMP_M + 150 / markers.rate_hz**2
     jumps = []
     for name, values in markers.points.items():
-        off_path_m = np.nan_to_num(length(np.diff(values, 2, axis=0)))
+        off_path_m = np.fmax(length(values[2:] - 2 * values[1:-1] + values[:-2]), 0)
         if off_path_m.max(initial=0) > limit_m and segment_of(name) != "obstacle":
             jumps.append(
                 f"{markers.label(name)} at {((off_path_m > limit_m).argmax() + 2) / markers.rate_hz:.2f} s"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from equipoise_analysis.arrays import Floats, Vectors, seen
+from equipoise_analysis.arrays import Floats, Vectors, seen, typical
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.body.skeleton import Skeleton
 from equipoise_analysis.signals.filters import derivative
@@ -30,7 +30,7 @@ def belt_velocity_m_s(skeleton: Skeleton, body_velocity_m_s: Vectors, treadmill:
         derivative(skeleton.points[f"{side}_forefoot"], skeleton.rate_hz)[flat_frames(skeleton, side)]
         for side in SIDES
     ]
-    belt = np.nanmedian(np.concatenate(planted), axis=0) * (1, 1, 0)
+    belt = np.array([*map(typical, np.concatenate(planted).T[:2]), 0.0])
     drift_m_s = np.linalg.norm(np.nanmean(body_velocity_m_s[:, :2], axis=0))
     moves = np.linalg.norm(belt) > max(_SLOWEST_BELT_M_S, 2 * float(drift_m_s))
     return belt if treadmill or moves else np.zeros(3)

@@ -1,5 +1,7 @@
 """Smoothing and differentiation. Each unbroken stretch is treated alone, so that no gap is bridged."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
@@ -20,8 +22,7 @@ def low_pass(values: Floats, rate_hz: float, cutoff_hz: float) -> Floats:
             f"A {cutoff_hz:g} Hz filter needs a sampling rate above {2 * cutoff_hz:g} Hz, "
             f"and this recording has {rate_hz:g} Hz."
         )
-    design = 2 / np.pi * np.arctan(np.tan(np.pi * cutoff_hz / rate_hz) / _TWO_PASS_CORRECTION)
-    sections = butter(2, design, output="sos")
+    sections = _sections(float(rate_hz), float(cutoff_hz))
     padding = round(_PADDING_PERIODS * rate_hz / cutoff_hz)
     smooth = np.full_like(values, np.nan)
     for span in spans(seen(values)):
@@ -30,6 +31,12 @@ def low_pass(values: Floats, rate_hz: float, cutoff_hz: float) -> Floats:
         line = np.linspace(part[0], part[-1], len(part))
         smooth[span] = line + sosfiltfilt(sections, part - line, axis=0, padlen=min(padding, len(part) - 1))
     return smooth
+
+
+@lru_cache
+def _sections(rate_hz: float, cutoff_hz: float) -> Floats:
+    design = 2 / np.pi * np.arctan(np.tan(np.pi * cutoff_hz / rate_hz) / _TWO_PASS_CORRECTION)
+    return butter(2, design, output="sos")
 
 
 def resampled(signal: Signal, time_s: Floats, cutoff_hz: float | None) -> Floats:
