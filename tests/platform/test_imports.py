@@ -1,6 +1,7 @@
 import errno
 import hashlib
 import os
+from concurrent.futures import ThreadPoolExecutor, wait
 from datetime import timedelta
 from pathlib import Path
 
@@ -8,8 +9,11 @@ import pytest
 from django.conf import settings
 from django.core import serializers
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection, transaction
 from django.utils import timezone
 
+from equipoise.audit import chain
+from equipoise.audit.models import AuditEvent
 from equipoise.imports.models import Batch, StagedFile
 from equipoise.jobs.queue import housekeeping
 from equipoise.studies.models import Participant, Visit
@@ -76,6 +80,62 @@ def test_a_zip_is_previewed_then_imported_and_each_bad_file_fails_alone(world, a
     again = finish(api, stage(api, **{"b.zip": zipped(BATCH)}).json())
     assert not any(trial["new"] for trial in again["trials"])
     assert (Trial.objects.count(), Run.objects.count()) == (4, 4)
+
+
+def test_trials_that_are_added_together_fare_as_they_would_alone(world, api):
+    earlier = upload(world.manager, world.person, b"0")
+    Visit.objects.create(participant=world.person, label="closed", locked_at=timezone.now())
+    code, originals = world.person.code, Path(settings.MEDIA_ROOT, "originals")
+    # The first twenty are added together. The locked visit sends the others one by one.
+    rows = [(code, "", "0"), ("N2", "late", "1"), ("N2", "Late", "1")]
+    rows += [(f"M{number % 7}", "", f"m{number}") for number in range(19)]
+    rows += [(code, "closed", "2"), (code, "", "3")]
+    files = {f"{at}.trc": content for at, (*_, content) in enumerate(rows)}
+    lines = "".join(f"{at}.trc,{who},walk,{visit}\n" for at, (who, visit, _) in enumerate(rows))
+    before = set(originals.glob("*/*"))
+    batch = stage(api, **{"b.zip": zipped(files | {"trials.csv": f"file,participant,task,visit\n{lines}"})})
+
+    trials = finish(api, batch.json())["trials"]
+    assert [trial["new"] for trial in trials] == [False, True, False, *[True] * 19, False, True]
+    assert (trials[0]["trial"], trials[2]["trial"]) == (str(earlier.pk), trials[1]["trial"])
+    assert (trials[22]["trial"], "locked" in trials[22]["message"]) == (None, True)
+    for (who, _, content), outcome in zip(rows, trials, strict=True):
+        if outcome["trial"]:
+            trial = Trial.objects.get(pk=outcome["trial"])
+            assert (trial.visit.participant.code, trial.files.get().content.read()) == (who, content.encode())
+            assert trial.runs.get() == trial.run
+            for row in (trial.visit, trial, trial.files.get()):
+                entry = AuditEvent.objects.get(row_id=row.pk, action="created")
+                assert entry.participant_id == trial.visit.participant_id
+    assert len(set(originals.glob("*/*")) - before) == 21
+    assert not chain.check().faults
+
+
+def test_a_static_trial_serves_the_walk_that_is_added_with_it(api):
+    listed = "file,participant,task\na.trc,P07,walk\nb.trc,P07,static\n"
+    files = {"trials.csv": listed.encode(), "a.trc": walk_file(lab=CLUSTERS), "b.trc": static_file()}
+    stood, walked = finish(api, stage(api, **files).json())["trials"]
+    assert Run.objects.get(trial=walked["trial"]).details["static_trial"] == stood["trial"]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_batch_waits_for_a_participant_whom_someone_is_changing(world, api):
+    listed = f"file,participant,task\na.trc,{world.person.code},walk\nb.trc,P07,walk\n"
+    batch = stage(api, **{"trials.csv": listed.encode(), "a.trc": b"a", "b.trc": b"b"}).json()
+    api.post(f"/api/v1/batches/{batch['id']}/confirm/")
+
+    def worker():
+        work()
+        connection.close()
+
+    with ThreadPoolExecutor() as pool, transaction.atomic():
+        Participant.objects.select_for_update().get(pk=world.person.pk)
+        working = pool.submit(worker)
+        assert wait([working], timeout=1).not_done
+    working.result()
+    assert [trial["new"] for trial in api.get(f"/api/v1/batches/{batch['id']}/").json()["trials"]] == [
+        True
+    ] * 2
 
 
 def test_without_a_manifest_proposals_can_be_corrected(world, api):

@@ -1,3 +1,4 @@
+import math
 import threading
 from datetime import timedelta
 
@@ -50,6 +51,22 @@ def test_the_sweep_requeues_an_abandoned_job_and_leaves_a_live_one(run):
     queue.sweep()
     work()
     assert state(run) == ("done", 2)
+
+
+@pytest.mark.parametrize("is_up", [True, False])
+def test_the_sweep_wakes_a_worker_only_for_a_job_whose_message_was_not_sent(
+    world, is_up, monkeypatch, django_capture_on_commit_callbacks
+):
+    monkeypatch.setattr(queue, "_broker_failed_at", -math.inf if is_up else math.inf)
+    with django_capture_on_commit_callbacks(execute=True):
+        run = upload(world.manager, world.person).run
+    run.refresh_from_db()
+    sent_at = run.signalled_at
+    monkeypatch.setattr(queue, "_broker_failed_at", -math.inf)
+    queue.sweep()
+    run.refresh_from_db()
+    assert run.signalled_at
+    assert (run.signalled_at == sent_at) == is_up
 
 
 def test_a_job_that_keeps_killing_its_worker_ends(run):

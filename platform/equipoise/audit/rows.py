@@ -1,5 +1,6 @@
 """The bases of rows whose changes are kept in the trail."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 from django.core.exceptions import ValidationError
@@ -32,11 +33,7 @@ class Audited(Record):
         with transaction.atomic():
             self.take_turn()
             stored = None if is_new else self._stored()
-            changes = {
-                name: (_value(stored, name), _value(self, name))
-                for name in names
-                if _differs(stored, self, name)
-            }
+            changes = _changes(stored, self, names)
             self.before_change(stored, changes)
             if written is not None and isinstance(self, Editable):
                 kwargs["update_fields"] = [*written, "revision"]
@@ -44,6 +41,18 @@ class Audited(Record):
             if changes or is_new:
                 trail.record("created" if is_new else "changed", self, changes)
         return None
+
+    @classmethod
+    def add_all(cls, rows: Sequence[Self]) -> None:
+        """As `save` for each of these new rows, inside the caller's transaction, with two inserts in all."""
+        entries = []
+        for row in rows:
+            row.take_turn()
+            changes = _changes(None, row, cls.audited)
+            row.before_change(None, changes)
+            entries.append(trail.entry("created", row, changes))
+        cls._base_manager.bulk_create(rows)
+        AuditEvent.objects.bulk_create(entries)
 
     def delete(self, *args: Any, **kwargs: Any) -> Any:
         with transaction.atomic():
@@ -109,6 +118,10 @@ class Trashable(Editable):
         if stored and stored.trashed_with:
             raise ConflictError("Someone has moved this to the trash meanwhile.")
         super().before_change(stored, changes)
+
+
+def _changes(stored: Any, row: Any, names: Sequence[str]) -> trail.Changes:
+    return {name: (_value(stored, name), _value(row, name)) for name in names if _differs(stored, row, name)}
 
 
 def _differs(stored: Any, row: Any, name: str) -> bool:

@@ -47,6 +47,13 @@ def record(
     action: str, row: Model, changes: Changes | None = None, *, actor: str | None = None, **more: Any
 ) -> None:
     """Call it in the transaction that makes the change. `more` joins the content."""
+    entry(action, row, changes, actor=actor, **more).save()
+
+
+def entry(
+    action: str, row: Model, changes: Changes | None = None, *, actor: str | None = None, **more: Any
+) -> AuditEvent:
+    """Signed, and not yet stored."""
     source, who = _acting.get() or ("command", lambda: f"({os.environ.get('USER', 'someone')} on the server)")
     content = {"label": str(row), "changes": changes or {}} | more
     event = AuditEvent(
@@ -62,7 +69,7 @@ def record(
     )
     event.content_digest = chain.content_digest(event.content, event.salt)
     event.signature = chain.signature(event)
-    event.save()
+    return event
 
 
 def owners(row: Any) -> dict[str, UUID | None]:

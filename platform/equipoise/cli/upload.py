@@ -58,15 +58,13 @@ def run(options: argparse.Namespace) -> None:
         digests = {path: hashlib.sha256(read()).hexdigest() for path, read in files.items()}
         batch = server.call("POST", "batches/", json=_place(server, options) | {"announce": digests})
         route = f"batches/{batch['id']}/"
-        _send(
-            server,
-            route,
-            files,
-            [path for path in batch["preview"]["missing"] if Path(path).name.lower() in manifest.NAMES],
-        )
-        batch = server.call(
-            "PATCH", route, json={"groups": dict(pair.split("=", 1) for pair in options.group)}
-        )
+        manifests = [
+            path for path in batch["preview"]["missing"] if Path(path).name.lower() in manifest.NAMES
+        ]
+        _send(server, route, files, manifests)
+        groups = dict(pair.split("=", 1) for pair in options.group)
+        if manifests or groups != batch["choices"].get("groups", {}):
+            batch = server.call("PATCH", route, json={"groups": groups})
         preview = batch["preview"]
         _show_preview(preview)
         if options.dry_run:

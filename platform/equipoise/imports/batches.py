@@ -1,7 +1,7 @@
 """Confirm a batch, and carry it into the study."""
 
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, closing
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -17,11 +17,15 @@ from equipoise.imports.people import write_people
 from equipoise.jobs.queue import enqueue
 from equipoise.studies import scope
 from equipoise.studies.models import Participant
+from equipoise.studies.services import WantedVisit
 from equipoise.trials.models import Trial
-from equipoise.trials.uploads import upload_trial
+from equipoise.trials.uploads import Upload, add_trials, take_in
 from equipoise_analysis.errors import DataError
 
-_REPORT_EVERY = 10
+_AT_ONCE = 20
+_REFUSALS = (DataError, ValidationError, PermissionDenied)
+#: By the site's short name and the code in lower case.
+_People = Mapping[tuple[str, str], Participant]
 
 
 def choose(user: User, batch: Batch, choices: dict[str, Any]) -> Batch:
@@ -33,7 +37,7 @@ def choose(user: User, batch: Batch, choices: dict[str, Any]) -> Batch:
 
 @transaction.atomic
 def confirm(user: User, batch: Batch) -> BatchImport:
-    """The participants are written now, all or none. A worker then adds the trials one by one."""
+    """The participants are written now, all or none. A worker then adds the trials."""
     Batch.objects.select_for_update().get(pk=batch.pk)
     staging.require_draft(user, batch)
     plan = plan_batch(user, batch)
@@ -57,10 +61,9 @@ def carry_out(job: BatchImport) -> Callable[[], None]:
     )
     people = {(person.site.slug, person.code.lower()): person for person in stored}
     with staging.Contents(job.batch) as contents:
-        for planned in job.plan["trials"][len(outcomes) :]:
-            outcomes.append(_add(job.batch.created_by, PlannedTrial(**planned), people, contents))
-            if len(outcomes) % _REPORT_EVERY == 0:
-                row.update(outcomes=outcomes)
+        while group := job.plan["trials"][len(outcomes) : len(outcomes) + _AT_ONCE]:
+            outcomes += _add(job.batch.created_by, [PlannedTrial(**one) for one in group], people, contents)
+            row.update(outcomes=outcomes)
 
     def store() -> None:
         row.update(outcomes=outcomes)
@@ -91,27 +94,39 @@ def progress(user: User, job: BatchImport) -> list[dict[str, Any]]:
 
 
 def _add(
-    user: User,
-    planned: PlannedTrial,
-    people: Mapping[tuple[str, str], Participant],
-    contents: staging.Contents,
-) -> dict[str, Any]:
-    refused = {"trial": None, "new": False, "status": "failed"}
+    user: User, group: Sequence[PlannedTrial], people: _People, contents: staging.Contents
+) -> list[dict[str, Any]]:
+    outcomes, uploads = {}, {}
+    with ExitStack() as held:
+        for at, planned in enumerate(group):
+            try:
+                uploads[at] = held.enter_context(closing(_take_in(user, planned, people, contents)))
+            except _REFUSALS as error:
+                outcomes[at] = _refused(error)
+        outcomes |= zip(uploads, _outcomes(user, list(uploads.values())), strict=True)
+    return [outcomes[at] for at in range(len(group))]
+
+
+def _take_in(user: User, planned: PlannedTrial, people: _People, contents: staging.Contents) -> Upload:
     if planned.problem:
-        return refused | {"message": planned.problem}
+        raise DataError(planned.problem)
     if not (person := people.get((planned.site, planned.participant.lower()))):
-        return refused | {"message": "The participant was moved or renamed meanwhile."}
+        raise DataError("The participant was moved or renamed meanwhile.")
+    visit = WantedVisit(person, planned.visit, {})
+    with ExitStack() as opened:
+        files = [opened.enter_context(contents.open(path)) for path in planned.files]
+        return take_in(user, visit, planned.task, planned.condition, files, planned.placements)
+
+
+def _outcomes(user: User, uploads: Sequence[Upload]) -> list[dict[str, Any]]:
+    """Together, which is faster. After a refusal, one by one."""
     try:
-        with ExitStack() as opened:
-            trial, new = upload_trial(
-                user,
-                person,
-                planned.task,
-                [opened.enter_context(contents.open(path)) for path in planned.files],
-                visit=planned.visit,
-                condition=planned.condition,
-                placements=planned.placements,
-            )
-    except (DataError, ValidationError, PermissionDenied) as error:
-        return refused | {"message": " ".join(getattr(error, "messages", [str(error)]))}
-    return {"trial": str(trial.pk), "new": new, "status": "queued", "message": ""}
+        added = add_trials(user, uploads)
+    except _REFUSALS as error:
+        return [_refused(error)] if len(uploads) == 1 else [_outcomes(user, [one])[0] for one in uploads]
+    return [{"trial": str(trial.pk), "new": new, "status": "queued", "message": ""} for trial, new in added]
+
+
+def _refused(error: Exception) -> dict[str, Any]:
+    message = " ".join(getattr(error, "messages", [str(error)]))
+    return {"trial": None, "new": False, "status": "failed", "message": message}

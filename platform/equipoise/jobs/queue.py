@@ -2,7 +2,8 @@
 
 import logging
 import time
-from datetime import timedelta
+from collections.abc import Sequence
+from datetime import datetime, timedelta
 
 from django.apps import apps
 from django.conf import settings
@@ -39,16 +40,29 @@ def job_models() -> list[type[Job]]:
     return [model for model in apps.get_models() if issubclass(model, Job)]
 
 
-def enqueue(job: Job) -> None:
-    """Wake a worker once the job's row is committed."""
-    if not job.background:
-        transaction.on_commit(lambda: wake(job), robust=True)
+def enqueue(*jobs: Job) -> None:
+    """Wake a worker for each of these jobs of one kind, once their rows are committed."""
+    if due := [job for job in jobs if not job.background]:
+        # Noted ahead, which saves a commit. If this process dies in between, the sweep waits for PATIENCE.
+        _note_signal(due, timezone.now())
+        transaction.on_commit(lambda: _note_signal([job for job in due if not _send(job)], None), robust=True)
 
 
 def wake(job: Job) -> None:
+    if _send(job):
+        _note_signal([job], timezone.now())
+
+
+def _note_signal(jobs: Sequence[Job], at: datetime | None) -> None:
+    if jobs:
+        rows = type(jobs[0])._default_manager.filter(pk__in=[job.pk for job in jobs], status=Status.QUEUED)
+        rows.update(signalled_at=at)
+
+
+def _send(job: Job) -> bool:
     global _broker_failed_at
     if time.monotonic() - _broker_failed_at < _BROKER_REST_S:
-        return
+        return False
     try:
         app.send_task(
             TASK,
@@ -60,8 +74,8 @@ def wake(job: Job) -> None:
     except (OperationalError, OSError) as error:
         _broker_failed_at = time.monotonic()
         log.warning("The broker cannot be reached (%s). Jobs stay queued until it can.", type(error).__name__)
-    else:
-        type(job)._default_manager.filter(pk=job.pk, status=Status.QUEUED).update(signalled_at=timezone.now())
+        return False
+    return True
 
 
 def sweep(wake_all: bool = False) -> None:

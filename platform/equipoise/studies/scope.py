@@ -6,7 +6,8 @@ With `owner_path` as well, a row is seen only by the user to whom that lookup le
 With `trashed_path`, it is hidden while the row to which that lookup leads is in the trash.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from enum import Enum
 from functools import cache
 from typing import Any, TypeVar
@@ -17,6 +18,7 @@ from django.db.models import F, Model, QuerySet
 from django.db.models.expressions import RawSQL
 
 from equipoise.accounts.models import User
+from equipoise.audit.rows import Audited
 from equipoise.jobs.models import Job
 from equipoise.jobs.queue import enqueue
 from equipoise.studies.models import Role, Site, Study
@@ -88,16 +90,33 @@ def save(user: User, row: Row, right: Right, is_unique: bool = False) -> Row:
 
     With `is_unique`, the caller has looked for its like, and only the database checks that again.
     """
+    with _all_or_nothing():
+        if not row._state.adding:
+            require(user, row, right)
+        row.full_clean(validate_constraints=not is_unique)
+        row.save()
+        require(user, row, right)
+    return row
+
+
+def add(user: User, new: Sequence[Audited], right: Right) -> None:
+    """As `save` with `is_unique`, for new rows of one kind."""
+    if new:
+        with _all_or_nothing():
+            for row in new:
+                row.full_clean(validate_constraints=False)
+            type(new[0]).add_all(new)
+            for row in new:
+                require(user, row, right)
+
+
+@contextmanager
+def _all_or_nothing() -> Iterator[None]:
     try:
         with transaction.atomic():
-            if not row._state.adding:
-                require(user, row, right)
-            row.full_clean(validate_constraints=not is_unique)
-            row.save()
-            require(user, row, right)
+            yield
     except IntegrityError as error:
         raise ValidationError("Someone has just saved the same entry. Reload and check it.") from error
-    return row
 
 
 def sites_to_compare(user: User, study: Study, chosen: Sequence[Site]) -> Sequence[Site]:

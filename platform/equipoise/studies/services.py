@@ -1,7 +1,9 @@
 """Changes to a study and its participants."""
 
 import math
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+from uuid import UUID
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
@@ -20,6 +22,13 @@ _ANALYSIS_INPUTS: dict[type[Model], tuple[str, ...]] = {
     Participant: ("sex",),
     Visit: ("height_m", "mass_kg"),
 }
+
+
+class WantedVisit(NamedTuple):
+    participant: Participant
+    label: str
+    #: By field. None leaves a field as it is.
+    values: Mapping[str, Any]
 
 
 @transaction.atomic
@@ -50,25 +59,42 @@ def save_visit(user: User, visit: Visit) -> Visit:
     return _save_input(user, visit, Right.ENTER)
 
 
-@transaction.atomic
 def open_visit(user: User, participant: Participant, label: str = "", **values: Any) -> Visit:
     """The visit with this label, or the study's first, made if need be and updated with the given values."""
-    # The lock makes simultaneous uploads for one participant take turns.
-    people = Participant.objects.select_for_update(no_key=True, of=["self"]).select_related("site__study")
-    if not (held := people.filter(pk=participant.pk).first()):
+    return open_visits(user, [WantedVisit(participant, label, values)])[0]
+
+
+@transaction.atomic
+def open_visits(user: User, wanted: Sequence[WantedVisit]) -> list[Visit]:
+    """All or none. For several people it refuses, and does not wait, if one is being changed elsewhere."""
+    ids = {one.participant.pk for one in wanted}
+    # The lock makes uploads for one participant take turns. To wait while holding some could be a deadlock.
+    people = Participant.objects.select_for_update(no_key=True, of=["self"], skip_locked=len(ids) > 1)
+    held = people.select_related("site__study").in_bulk(ids)
+    if len(held) < len(ids):
         raise ValidationError("This participant has been removed meanwhile.")
-    visits = {visit.label: visit for visit in held.visits.all()}
-    label = spelled_as(label or held.study.visit_labels[0], [*visits, *held.study.visit_labels])
-    given = {name: value for name, value in values.items() if value is not None}
-    if label not in visits:
-        return scope.save(user, Visit(participant=held, label=label, **given), Right.ENTER, is_unique=True)
-    visit = visits[label]
-    if all(getattr(visit, name) == value for name, value in given.items()):
-        scope.require(user, held, Right.ENTER)
-        return visit
-    for name, value in given.items():
+    visits: dict[UUID, dict[str, Visit]] = {pk: {} for pk in ids}
+    for visit in Visit.objects.filter(participant__in=ids):
+        visit.participant = held[visit.participant_id]
+        visits[visit.participant_id][visit.label] = visit
+    opened = [_opened(user, held[who.pk], visits[who.pk], label, values) for who, label, values in wanted]
+    scope.add(user, [visit for visit in dict.fromkeys(opened) if visit._state.adding], Right.ENTER)
+    return opened
+
+
+def _opened(
+    user: User, person: Participant, visits: dict[str, Visit], label: str, values: Mapping[str, Any]
+) -> Visit:
+    """A new one joins `visits`, and is left for the caller to store."""
+    label = spelled_as(label or person.study.visit_labels[0], [*visits, *person.study.visit_labels])
+    visit = visits.setdefault(label, Visit(participant=person, label=label))
+    changes = {name: value for name, value in values.items() if value not in (None, getattr(visit, name))}
+    for name, value in changes.items():
         setattr(visit, name, value)
-    return save_visit(user, visit)
+    if visit._state.adding:
+        return visit
+    scope.require(user, person, Right.ENTER)
+    return save_visit(user, visit) if changes else visit
 
 
 def delete_unused(user: User, row: Site | Group) -> None:

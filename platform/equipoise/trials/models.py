@@ -188,10 +188,11 @@ class Measure(models.Model):
     @staticmethod
     def add(run: Run, values: Mapping[str, float]) -> None:
         """`bulk_create` takes ten times as long for a run's few hundred."""
+        pk = run.pk.hex
         with connection.cursor() as cursor:
             cursor.executemany(
                 "INSERT INTO trials_measure (run_id, key, value) VALUES (%s, %s, %s)",
-                [(run.pk.hex, key, value) for key, value in values.items()],
+                [(pk, key, value) for key, value in sorted(values.items())],
             )
 
 

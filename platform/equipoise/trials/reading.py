@@ -1,6 +1,6 @@
 """Read a run's files with its site's maps, in a worker."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -59,9 +59,7 @@ class Reader:
 
     def static(self) -> tuple[Trial, MarkerRecording] | tuple[None, None]:
         """The visit's newest static trial that can be read."""
-        for candidate in Trial._base_manager.order_by("-created_at").filter(
-            pk__in=self.run.parameters.get("static_trials", [])
-        ):
+        for candidate in self._helpers("static_trials"):
             try:
                 return candidate, markers_of(self.read(candidate).recording)
             except DataError:
@@ -72,9 +70,7 @@ class Reader:
 
     def contractions(self) -> list[Sequence[EmgChannel]]:
         found: list[Sequence[EmgChannel]] = []
-        for trial in Trial._base_manager.order_by("-created_at").filter(
-            pk__in=self.run.parameters["contraction_trials"]
-        ):
+        for trial in self._helpers("contraction_trials"):
             try:
                 found.append(self.read(trial).recording.emg)
             except DataError:
@@ -82,6 +78,10 @@ class Reader:
                     f"The maximal contraction {trial.name} is unreadable and was passed over."
                 )
         return found
+
+    def _helpers(self, kind: str) -> Iterable[Trial]:
+        ids = self.run.parameters.get(kind)
+        return Trial._base_manager.filter(pk__in=ids).order_by("-created_at") if ids else ()
 
     def cleaned(self, value: Any) -> Any:
         """Without names from the files' headers, and without characters that databases refuse."""

@@ -1,7 +1,9 @@
 """Decide what a trial's analysis needs, and queue a new run whenever that changes."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Model, Q, QuerySet
@@ -24,20 +26,29 @@ _PATH_FROM_TRIAL: dict[type[Model], str] = {
 }
 #: Newest first. A static trial that is found to be unreadable is passed over.
 _STATIC_CANDIDATES = 3
+_HELPING = (Task.STATIC, Task.MAX_CONTRACTION)
 
 
 def plan(trial: Trial) -> tuple[str, dict[str, Any]]:
     """The pipeline and its parameters."""
+    return _plan(trial, _helpers([trial])[trial.visit_id])
+
+
+def _helpers(trials: Sequence[Trial]) -> dict[UUID, list[tuple[str, UUID]]]:
+    """For their visits, the task and id of each trial that serves the others."""
+    helpers = defaultdict(list)
+    found = Trial.objects.filter(visit__in={trial.visit_id for trial in trials}, task__in=_HELPING)
+    for visit, task, pk in found.exclude(review=Review.EXCLUDED).values_list("visit", "task", "pk"):
+        helpers[visit].append((task, pk))
+    return helpers
+
+
+def _plan(trial: Trial, helpers: Sequence[tuple[str, UUID]]) -> tuple[str, dict[str, Any]]:
     if trial.task == Task.STATIC:
         return "static", {}
     if trial.task == Task.MAX_CONTRACTION:
         return "contraction", {}
     visit = trial.visit
-    helpers = list(
-        visit.trials.filter(task__in=(Task.STATIC, Task.MAX_CONTRACTION))
-        .exclude(review=Review.EXCLUDED)
-        .values_list("task", "pk")
-    )
     is_stance = trial.task == Task.ONE_LEG_STANCE
     own = (
         {"stance": trial.edits.get("stance", {}), "onset_method": visit.study.onset_method}
@@ -60,13 +71,19 @@ def plan(trial: Trial) -> tuple[str, dict[str, Any]]:
 
 def start_run(trial: Trial, background: bool = False) -> Run:
     """In the `background`, it waits behind new uploads."""
-    pipeline, parameters = plan(trial)
-    trial.run = Run.objects.create(
-        trial=trial, pipeline=pipeline, parameters=parameters, background=background
-    )
-    trial.save(update_fields=["run"])
-    enqueue(trial.run)
-    return trial.run
+    return start_runs([trial], background)[0]
+
+
+def start_runs(trials: Sequence[Trial], background: bool = False) -> list[Run]:
+    helpers, runs = _helpers(trials), []
+    for trial in trials:
+        pipeline, parameters = _plan(trial, helpers[trial.visit_id])
+        trial.run = Run(trial=trial, pipeline=pipeline, parameters=parameters, background=background)
+        runs.append(trial.run)
+    Run.objects.bulk_create(runs)
+    Trial._base_manager.bulk_update(trials, ["run"])
+    enqueue(*runs)
+    return runs
 
 
 @transaction.atomic
@@ -117,5 +134,5 @@ def refresh_below(row: Model, **_: Any) -> None:
 
 def refresh_helped(trial: Trial) -> None:
     """After a trial has come or gone, as a static trial or a contraction serves the others of its visit."""
-    if trial.task in (Task.STATIC, Task.MAX_CONTRACTION):
+    if trial.task in _HELPING:
         refresh_below(trial.visit)

@@ -65,7 +65,8 @@ def prepare(run: Run, measures: Mapping[str, float]) -> None:
     wanted = {tuple(done), *(tuple(pk for pk in done if done[pk] == one) for one in done.values() if one)}
     if (own,) in wanted:
         _keep([row_of(visit, [own], [own], measures)])
-    values_of([(visit, runs) for runs in wanted - {(own,)}], ())
+    if others := wanted - {(own,)}:
+        values_of([(visit, runs) for runs in others], ())
 
 
 def _digest(runs: Sequence[str]) -> str:

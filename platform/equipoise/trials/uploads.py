@@ -3,7 +3,8 @@
 import hashlib
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
+from contextlib import closing
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -13,16 +14,46 @@ from django.db import transaction
 from equipoise.accounts.models import User
 from equipoise.storage import StoredFile
 from equipoise.studies import scope
-from equipoise.studies.models import Participant
+from equipoise.studies.models import Participant, Visit
 from equipoise.studies.scope import Right
-from equipoise.studies.services import open_visit, spelled_as
+from equipoise.studies.services import WantedVisit, open_visits, spelled_as
 from equipoise.trials.models import SensorFile, Trial
-from equipoise.trials.runs import refresh_below, refresh_helped, start_run
+from equipoise.trials.runs import refresh_below, refresh_helped, start_runs
 from equipoise_analysis import limits
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.gait.settings import Edits
 from equipoise_analysis.readers.placements import PLACEMENTS, placement_of
 from equipoise_analysis.stance.settings import StanceEdits
+
+
+@dataclass
+class Upload:
+    """A trial's stored files, before it has any rows."""
+
+    visit: WantedVisit
+    task: str
+    condition: str
+    originals: list[SensorFile] = field(default_factory=list)
+    kept: bool = False
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256("".join(sorted(row.sha256 for row in self.originals)).encode()).hexdigest()
+
+    def trial_at(self, visit: Visit, user: User) -> Trial:
+        return Trial(
+            visit=visit,
+            name=self.originals[0].name,
+            task=self.task,
+            condition=self.condition,
+            fingerprint=self.fingerprint,
+            uploaded_by=user,
+        )
+
+    def close(self) -> None:
+        """Delete the files, unless `add_trials` has made a trial of them."""
+        for original in () if self.kept else self.originals:
+            original.content.delete(save=False)
 
 
 def upload_trial(
@@ -43,38 +74,62 @@ def upload_trial(
     Gives the trial and whether it is new: the same bytes for the same visit, task and condition give the
     trial that already holds them, so a script can safely repeat an upload.
     """
-    scope.require(user, participant, Right.ENTER)
+    wanted = WantedVisit(
+        participant, visit, {"height_m": height_m, "mass_kg": mass_kg, "age_years": age_years}
+    )
+    with closing(take_in(user, wanted, task, condition, files, placements)) as upload:
+        return add_trials(user, [upload])[0]
+
+
+def take_in(
+    user: User,
+    visit: WantedVisit,
+    task: str,
+    condition: str,
+    files: Sequence[File],
+    placements: Sequence[str],
+) -> Upload:
+    scope.require(user, visit.participant, Right.ENTER)
     if not files:
         raise ValidationError({"files": "Send at least one file."})
-    originals: list[SensorFile] = []
-    kept = False
+    upload = Upload(visit, task, spelled_as(condition, visit.participant.study.conditions))
     try:
         for file, placement in zip(files, _placements(placements, len(files)), strict=True):
-            originals.append(_store(file, placement))
-        fingerprint = hashlib.sha256("".join(sorted(row.sha256 for row in originals)).encode()).hexdigest()
-        identity = {
-            "task": task,
-            "condition": spelled_as(condition, participant.study.conditions),
-            "fingerprint": fingerprint,
-        }
-        with transaction.atomic():
-            opened = open_visit(
-                user, participant, visit, height_m=height_m, mass_kg=mass_kg, age_years=age_years
-            )
-            if earlier := opened.trials.filter(**identity).first():
-                return earlier, False
-            trial = scope.save(
-                user, Trial(visit=opened, name=originals[0].name, uploaded_by=user, **identity), Right.ENTER
-            )
-            trial.files.add(*originals, bulk=False)
-            start_run(trial)
-            refresh_helped(trial)
-            # A commit whose answer is lost may still have happened.
-            kept = True
-    finally:
-        for original in () if kept else originals:
-            original.content.delete(save=False)
-    return trial, True
+            upload.originals.append(_store(file, placement))
+    except BaseException:
+        upload.close()
+        raise
+    return upload
+
+
+@transaction.atomic
+def add_trials(user: User, uploads: Sequence[Upload]) -> list[tuple[Trial, bool]]:
+    """All or none. Gives for each what `upload_trial` does."""
+    visits = open_visits(user, [upload.visit for upload in uploads])
+    earlier = Trial.objects.filter(visit__in=visits, fingerprint__in=[one.fingerprint for one in uploads])
+    known, outcomes, new = {_identity(trial): trial for trial in earlier.reverse()}, [], {}
+    for upload, visit in zip(uploads, visits, strict=True):
+        trial = upload.trial_at(visit, user)
+        same = known.setdefault(_identity(trial), trial)
+        same.visit = visit
+        outcomes.append((same, same is trial))
+        if same is trial:
+            new[trial] = upload
+            for original in upload.originals:
+                original.trial = trial
+    scope.add(user, list(new), Right.ENTER)
+    SensorFile.add_all([original for upload in new.values() for original in upload.originals])
+    start_runs(list(new))
+    for trial in new:
+        refresh_helped(trial)
+    # A commit whose answer is lost may still have happened.
+    for upload in new.values():
+        upload.kept = True
+    return outcomes
+
+
+def _identity(trial: Trial) -> tuple[object, ...]:
+    return trial.visit_id, trial.task, trial.condition, trial.fingerprint
 
 
 @transaction.atomic
