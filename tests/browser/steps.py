@@ -24,4 +24,5 @@ def drop(page, name, content):
         [name, content.decode()],
     )
     page.wait_for_load_state()
-    page.dispatch_event(".drop", "drop", {"dataTransfer": transfer})
+    for event in ("dragenter", "drop"):
+        page.dispatch_event(".drop", event, {"dataTransfer": transfer})

@@ -51,8 +51,12 @@ function startAll() {
   }
 }
 
-// A browser is slow to start Plotly for the first time. It does so while the file dialog is open, for the report.
-document.querySelector("[data-upload] [type=file]")?.addEventListener("click", () => loadPlotly());
+// A browser is slow to start Plotly for the first time. It does so while files are chosen or dragged in, for the report.
+const chooser = document.querySelector("[data-upload] [type=file]");
+if (chooser) {
+  chooser.addEventListener("click", loadPlotly);
+  document.addEventListener("dragenter", loadPlotly);
+}
 
 startAll();
 document.addEventListener("htmx:afterSettle", startAll);
