@@ -35,8 +35,9 @@ class Command(BaseCommand):
         parser.add_argument("--demo", action="store_true", help="load a study of simulated people")
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on")
+        # One more than the cores, to use them while a job waits for the disk or the database.
         parser.add_argument(
-            "--workers", type=int, default=min(os.cpu_count() or 1, 4),
+            "--workers", type=int, default=min((os.cpu_count() or 1) + 1, 4),
             help="jobs at a time; 0 if workers run elsewhere",
         )  # fmt: skip
 
