@@ -19,7 +19,7 @@ from equipoise.cli.remote import Server
 from equipoise_analysis.errors import DataError
 from equipoise_analysis.tables import manifest
 
-_PARCEL_FILES, _PARCEL_BYTES, _PARCELS_AT_ONCE = 20, 8 * 1024**2, 3
+_PARCEL_FILES, _PARCEL_BYTES, _PARCELS_AT_ONCE = 20, 16 * 1024**2, 3
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -137,7 +137,7 @@ def _wait(server: Server, route: str, batch: dict[str, Any]) -> dict[str, Any]:
         done = len(batch["trials"]) - left
         _progress("Analysed", done, len(batch["trials"]))
         taken_s = time.monotonic() - start
-        time.sleep(min(max(taken_s * min(left / (done + 1), 2) / 2, 0.2), 5))
+        time.sleep(min(max(taken_s * min(left / (done + 1), 2) / 2, 0.1), 5))
         batch = server.call("GET", route)
     return batch
 
