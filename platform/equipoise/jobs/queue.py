@@ -14,7 +14,7 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from equipoise.jobs.celery import app
-from equipoise.jobs.models import MAIN_QUEUE, Job, Status
+from equipoise.jobs.models import MAIN_QUEUE, PENDING, Job, Status
 
 TASK = "equipoise.perform"
 #: A job with no signal for this long has lost its message or its worker.
@@ -84,6 +84,8 @@ def sweep(wake_all: bool = False) -> None:
     silent = Q(signalled_at=None) | Q(signalled_at__lt=now - PATIENCE)
     for model in job_models():
         jobs = model._default_manager
+        if not jobs.filter(status__in=PENDING).exists():
+            continue
         abandoned = jobs.filter(silent, status=Status.RUNNING)
         if abandoned.exists():
             abandoned.filter(attempts__gte=MAX_ATTEMPTS).update(

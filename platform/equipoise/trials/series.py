@@ -98,12 +98,14 @@ def pack(
 def _archived(arrays: dict[str, Any]) -> bytes:
     """As `np.savez_compressed`, but measurements stay as they are: they hardly shrink, and slowly."""
     output = io.BytesIO()
-    with zipfile.ZipFile(output, "w") as archive:
+    with zipfile.ZipFile(output, "w", compresslevel=1) as archive:
         for name, given in arrays.items():
-            values, member = np.asarray(given), zipfile.ZipInfo(f"{name}.npy")
-            if values.dtype.kind != "f" or np.isnan(values).sum() > values.size / 4:
-                member.compress_type = zipfile.ZIP_DEFLATED
-            with archive.open(member, "w", force_zip64=True) as stream:
+            values = np.asarray(given)
+            shrinks = values.nbytes > 1024 and (
+                values.dtype.kind != "f" or np.count_nonzero(np.isnan(values)) > values.size / 4
+            )
+            archive.compression = zipfile.ZIP_DEFLATED if shrinks else zipfile.ZIP_STORED
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as stream:
                 np.lib.format.write_array(stream, values, allow_pickle=False)
     return output.getvalue()
 
