@@ -24,5 +24,4 @@ def drop(page, name, content):
         [name, content.decode()],
     )
     page.wait_for_load_state()
-    for event in ("dragenter", "drop"):
-        page.dispatch_event(".drop", event, {"dataTransfer": transfer})
+    page.dispatch_event(".drop", "drop", {"dataTransfer": transfer})

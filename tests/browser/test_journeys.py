@@ -21,9 +21,8 @@ def test_from_login_to_upload_to_plot_to_manova(tmp_path, visit):
         page.get_by_label("Group").select_option(label="stroke")
         press(page, "Save")
         page.get_by_label("Mass (kg)").fill("70")
-        assert not page.evaluate("'Plotly' in window")
-        drop(page, "walk.trc", walk_file(7, "stroke"))
         page.wait_for_function("() => 'Plotly' in window")
+        drop(page, "walk.trc", walk_file(7, "stroke"))
         press(page, "Upload")
         expect(page.locator(".status.done")).to_be_visible()
 

@@ -15,7 +15,7 @@ export function loadPlotly() {
     const src = document.querySelector("meta[name=plotly]").content;
     const onerror = () => fail(new Error("The plots could not be loaded. Reload the page."));
     document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
-  }));
+  }).then(() => (sessionStorage.plotlyStarted = true)));
 }
 
 function distanceFromView({ element }) {

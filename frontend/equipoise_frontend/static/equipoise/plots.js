@@ -51,12 +51,8 @@ function startAll() {
   }
 }
 
-// A browser is slow to start Plotly for the first time. It does so while files are chosen or dragged in, for the report.
-const chooser = document.querySelector("[data-upload] [type=file]");
-if (chooser) {
-  chooser.addEventListener("click", loadPlotly);
-  document.addEventListener("dragenter", loadPlotly);
-}
+// A browser is slow to start Plotly for the first time. It does so before the first upload, for the report.
+if (document.querySelector("[data-upload]") && !sessionStorage.plotlyStarted) loadPlotly();
 
 startAll();
 document.addEventListener("htmx:afterSettle", startAll);
