@@ -21,7 +21,7 @@ from tests.support import services
 from tests.support.live import Installation, postgresql_database
 from tests.support.recordings import walk
 
-BATCH, WARM_UP, CHOOSING_S = 200, 20, 3
+BATCH, WARM_UP = 200, 20
 AT = {"study": "demo", "site": "north"}
 
 
@@ -36,8 +36,20 @@ def bare_s(paths):
         return time.perf_counter() - start
 
 
-def on_screen_s(demo, api, paths, choosing_s):
-    """In a new browser, from sending each file to its status of done, and to the first plot of its report."""
+def batch_s(demo, api, paths, site):
+    """At a new site, so that every participant and trial is new."""
+    api.post("sites/", study="demo", slug=site, name=site)
+    where = ["--url", demo.url, "--token", api.token, "--study", "demo", "--site", site]
+    start = time.perf_counter()
+    report = demo.run("upload", str(paths[0].parent), "--yes", *where)
+    taken_s = time.perf_counter() - start
+    assert report.endswith(f"{len(paths)} done"), report
+    assert "was there" not in report
+    return taken_s
+
+
+def on_screen_s(demo, api, paths):
+    """In a new browser: to open the form; then from sending to the status done, and to the first plot."""
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium_path()).new_page()
         page.goto(demo.url)
@@ -45,18 +57,17 @@ def on_screen_s(demo, api, paths, choosing_s):
         times_s = []
         for path in paths:
             person = api.post("participants/", **AT, code=f"Z{time.time_ns()}")["id"]
+            start = time.perf_counter()
             page.goto(f"{demo.url}/participants/{person}/")
-            with page.expect_file_chooser() as dialog:
-                page.locator("[type=file]").click()
-            time.sleep(choosing_s)
-            dialog.value.set_files(path)
+            form_s = time.perf_counter() - start
+            page.locator("[type=file]").set_input_files(path)
             start = time.perf_counter()
             page.evaluate("document.querySelector('[data-upload]').requestSubmit()")
             appears(page, ".status.done")
             done_s = time.perf_counter() - start
             page.goto(demo.url + page.locator("[id^=trial-]").get_attribute("href"), wait_until="commit")
             appears(page, "#angles .scatterlayer .trace")
-            times_s.append((done_s, time.perf_counter() - start))
+            times_s.append((form_s, done_s, time.perf_counter() - start))
         return times_s
 
 
@@ -69,22 +80,18 @@ def embedded(folder, paths):
     start = time.perf_counter()
     with Installation(folder / "home").serving("--demo") as demo:
         ready_s, api = time.perf_counter() - start, demo.api("manager")
-        (_, first_s), *later = on_screen_s(demo, api, paths[:6], CHOOSING_S)
-        ((_, hurried_s),) = on_screen_s(demo, api, paths[:1], 0)
-        done_s, drawn_s = np.median(later, axis=0)
-        where = ["--url", demo.url, "--token", api.token, "--study", "demo", "--site", "north"]
-        start = time.perf_counter()
-        demo.run("upload", str(paths[0].parent), "--yes", *where)
-        batch_s = time.perf_counter() - start
-    bare = bare_s(paths)
+        (first_form_s, _, first_s), *later = on_screen_s(demo, api, paths[:6])
+        form_s, done_s, drawn_s = np.median(later, axis=0)
+        rounds = np.array([(batch_s(demo, api, paths, site), bare_s(paths)) for site in ("a", "b", "c")])
+    (batch, bare), ratios = rounds.mean(axis=0), rounds[:, 0] / rounds[:, 1]
     return [
         ["The demo is ready", f"{ready_s:.0f} s", "30 s"],
         ["An upload shows as done; its report is drawn", f"{done_s:.1f} s; {drawn_s:.1f} s", "2 s"],
         ["The report, for a browser's first upload", f"{first_s:.1f} s", "2 s"],
-        ["The same, with no time spent in the file dialog", f"{hurried_s:.1f} s", "2 s"],
+        ["Opening the upload form: the first time; later", f"{first_form_s:.1f} s; {form_s:.1f} s", ""],
         [
             f"A batch of {BATCH}, against bare reading and analysis",
-            f"{batch_s:.0f} s ÷ {bare:.0f} s = {batch_s / bare:.2f}",
+            f"{batch:.1f} s ÷ {bare:.1f} s = {batch / bare:.2f} ({ratios.min():.2f} to {ratios.max():.2f})",
             "1.5",
         ],
     ]
