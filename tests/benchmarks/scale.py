@@ -11,12 +11,12 @@ import requests
 
 from tests.benchmarks.large_study import PASSWORD, build
 from tests.support import services
-from tests.support.live import Installation, postgresql_database
+from tests.support.live import Installation
+from tests.support.own_services import own_postgresql
 
 SIZES, REQUESTS, USERS = (1000, 10_000), 20, 20
 MEASURES = [f"momentum_range_{plane}" for plane in ("frontal", "sagittal", "transverse")]
 GAIT = ["speed_m_s_affected", "mfc_m_affected", "knee_swing_peak_deg_affected"]
-AS_DEPLOYED = "-c random_page_cost=1.1 -c jit=off -c work_mem=32MB -c default_toast_compression=lz4"
 COUNT_QUERIES = """
 import json
 from django.db import connection
@@ -115,10 +115,8 @@ def measure(installation, api):
 def tables():
     columns = []
     for people in SIZES:
-        with tempfile.TemporaryDirectory() as home, postgresql_database() as url:
-            installation = Installation(
-                home, DATABASE_URL=url, REDIS_URL=services.REDIS_URL, PGOPTIONS=AS_DEPLOYED
-            )
+        with tempfile.TemporaryDirectory() as home, own_postgresql() as database:
+            installation = Installation(home, DATABASE_URL=database.url, REDIS_URL=services.REDIS_URL)
             with installation.serving():
                 columns.append(measure(installation, build(installation, people)))
     rows = [[name, *(column[name] for column in columns)] for name in columns[0]]

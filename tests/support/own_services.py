@@ -14,6 +14,7 @@ import pytest
 import requests
 
 from tests.support import services
+from tests.support.deployment import compose_command
 from tests.support.live import eventually, free_port
 
 
@@ -54,6 +55,7 @@ def own_redis():
 
 @contextmanager
 def own_postgresql():
+    """With the settings of the compose file."""
     initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
     if not initdb:
         pytest.skip("PostgreSQL's initdb is not installed")
@@ -80,6 +82,7 @@ def own_postgresql():
             str(port),
             "-k",
             "",
+            *compose_command("database")[1:],
         ]
         # SIGQUIT ends it with no checkpoint, so the next start recovers as after a crash.
         with Server(arguments, url, is_up, stop_signal=3, **options) as server:
