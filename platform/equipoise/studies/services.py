@@ -93,8 +93,10 @@ def _opened(
         setattr(visit, name, value)
     if visit._state.adding:
         return visit
+    if changes:
+        return save_visit(user, visit)
     scope.require(user, person, Right.ENTER)
-    return save_visit(user, visit) if changes else visit
+    return visit
 
 
 def delete_unused(user: User, row: Site | Group) -> None:

@@ -192,7 +192,7 @@ class Measure(models.Model):
         with connection.cursor() as cursor:
             cursor.executemany(
                 "INSERT INTO trials_measure (run_id, key, value) VALUES (%s, %s, %s)",
-                [(pk, key, value) for key, value in sorted(values.items())],
+                [(pk, key, value) for key, value in values.items()],
             )
 
 
