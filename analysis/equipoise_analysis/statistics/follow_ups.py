@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import stats
 
+from equipoise_analysis.statistics import studentized_range
 from equipoise_analysis.statistics.effects import Interval, eta_sq_interval
 from equipoise_analysis.statistics.linear_model import LinearModel
 
@@ -50,35 +51,16 @@ def anovas(model: LinearModel, term: str) -> list[Anova]:
     return results
 
 
-def _critical_t(groups: int, df: float) -> float:
-    """Tukey's lies between Student's and Bonferroni's. SciPy's own search starts from much further off."""
-    student, bonferroni = stats.t.isf([0.025, 0.05 / (groups * (groups - 1))], df)
-    if groups == 2:
-        return float(student)
-    return optimize.brentq(
-        lambda t: np.log(stats.studentized_range.sf(t * 2**0.5, groups, df) / 0.05),
-        student,
-        bonferroni,
-        xtol=1e-10,
-    )
-
-
 def tukey_pairs(model: LinearModel) -> list[list[Pair]]:
     """For each outcome, all pairs of adjusted group means (Tukey-Kramer, as R's emmeans)."""
     groups, df = len(model.levels), model.residual_df
-    critical = _critical_t(groups, df)
+    critical = studentized_range.critical_t(groups, df)
     pairs: list[list[Pair]] = [[] for _ in model.error]
     for a, b in combinations(model.levels, 2):
         differences, errors = model.estimate(model.mean_weights(a) - model.mean_weights(b))
-        t = np.abs(differences) / errors
-        single = 2 * stats.t.sf(t, df)
-        family = single if groups == 2 else stats.studentized_range.sf(t * 2**0.5, groups, df)
-        # The range's tail is integrated numerically and fails below 1e-11; these bounds hold always.
-        family = np.clip(family, single, np.minimum(single * groups * (groups - 1) / 2, 1))
+        family = [studentized_range.tail(q, groups, df) for q in np.abs(differences) / errors * 2**0.5]
         for found, difference, margin, p in zip(pairs, differences, critical * errors, family, strict=True):
             found.append(
-                Pair(
-                    a, b, float(difference), float(difference - margin), float(difference + margin), float(p)
-                )
+                Pair(a, b, float(difference), float(difference - margin), float(difference + margin), p)
             )
     return pairs
