@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from equipoise import memory
 from equipoise.comparisons import components
 from equipoise.comparisons.cohort import Cohort, gather
 from equipoise.comparisons.definition import SECOND, Definition, label_of, measure_of
@@ -28,6 +29,7 @@ from equipoise_analysis.statistics.run import run_test
 _Row = dict[str, Any]
 
 
+@memory.seldom_collected()
 def compare(comparison: Comparison) -> Callable[[], None]:
     test, notes = comparison.test, []
     definition, cohort = _cohort(comparison)

@@ -22,7 +22,7 @@ from equipoise.comparisons.definition import (
 from equipoise.freezes.services import people_at
 from equipoise.jobs.models import PENDING
 from equipoise.studies.models import Site, Study
-from equipoise.trials import pooling
+from equipoise.trials import pooling, snapshots
 from equipoise.trials.models import Measure, Review, Task
 from equipoise.trials.snapshots import PersonState, TrialState, VisitState
 from equipoise.trials.stride_pools import strides_of
@@ -57,13 +57,8 @@ def gather(user: User, study: Study, sites: Iterable[Site], test: str, definitio
     keys = [
         key for key in (*definition.outcomes, *definition.covariates, definition.group_by) if is_measure(key)
     ]
-    sources = {measure_of(key).source for key in keys}
-    tasks = (
-        [definition.task] * bool(keys)
-        + [*pooling.VISIT_TASKS] * ("visit" in sources)
-        + [Task.ONE_LEG_STANCE] * ("stance" in sources)
-    )
-    everyone = people_at(user, study, sites, definition.freeze, tasks, "scale" in sources)
+    with_scales = any(measure_of(key).source == "scale" for key in keys)
+    everyone = people_at(user, study, sites, definition.freeze, (), with_scales)
     people = [person for person in everyone if person.group_id in (None, *definition.groups)]
     cohort = _gather(people, keys, definition)
     if test != "paired":
@@ -115,13 +110,25 @@ def _first_usable(
     chosen: dict[str, tuple[_Measured, bool]] = {}
     waiting = [(person, _visits(person, definition)) for person in people]
     while waiting := [(person, visits) for person, visits in waiting if visits]:
-        found = _measure([(person, visits.pop(0)) for person, visits in waiting], keys, definition)
-        for (person, visits), measured in zip(waiting, found, strict=True):
+        tried = [(person, visits.pop(0)) for person, visits in waiting]
+        # Most people's later visits are never looked at. A freeze holds its own trials.
+        if not definition.freeze:
+            snapshots.add_trials([visit for _, visit in tried], _tasks(keys, definition))
+        for (person, visits), measured in zip(waiting, _measure(tried, keys, definition), strict=True):
             if not keys or measured.values.keys() & deciding:
                 chosen[person.id] = measured, True
                 visits.clear()
             chosen.setdefault(person.id, (measured, False))
     return chosen
+
+
+def _tasks(keys: list[str], definition: Definition) -> list[str]:
+    sources = {measure_of(key).source for key in keys}
+    return (
+        [definition.task] * bool(keys)
+        + [*pooling.VISIT_TASKS] * ("visit" in sources)
+        + [Task.ONE_LEG_STANCE] * ("stance" in sources)
+    )
 
 
 def _visits(person: PersonState, definition: Definition) -> list[VisitState]:

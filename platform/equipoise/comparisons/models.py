@@ -8,6 +8,7 @@ from django.db import models
 from equipoise.accounts.models import User
 from equipoise.audit.rows import Audited
 from equipoise.comparisons.definition import Definition
+from equipoise.comparisons.fields import LongJSONField
 from equipoise.jobs.models import Job
 from equipoise.studies.models import Site, Study
 from equipoise_analysis.statistics.kinds import KINDS
@@ -31,7 +32,7 @@ class Comparison(Job, Audited):
     definition = models.JSONField()
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     version = models.CharField(max_length=30, blank=True, help_text="The release of Equipoise that ran it.")
-    rows = models.JSONField(default=list, blank=True, help_text="One for each participant who was included.")
+    rows = LongJSONField(default=list, blank=True, help_text="One for each participant who was included.")
     left_out = models.JSONField(default=list, blank=True, help_text="Who was not, and why.")
     result = models.JSONField(null=True, blank=True)
     context = models.JSONField(

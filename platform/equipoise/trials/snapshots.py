@@ -15,7 +15,7 @@ from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
 from equipoise.assessments.models import Assessment, scales_of
-from equipoise.ids import Text
+from equipoise.ids import Among, Text
 from equipoise.jobs.models import Status
 from equipoise.studies.models import Participant, Study, Visit
 from equipoise.trials.models import Review, Trial
@@ -112,14 +112,7 @@ def take(
 ) -> list[PersonState]:
     """By code. `tasks` and `with_scales` leave out what the reader has no use for."""
     visits = Visit.objects.filter(participant__in=people)
-    trials = Trial.objects.filter(visit__in=visits, **({} if tasks is None else {"task__in": tasks}))
-    by_visit, shared = defaultdict(list), cache(lambda text: text)
-    rows = trials.order_by("created_at").values_list(Text("visit"), *_OF_TRIAL)
-    for visit, pk, task, condition, review, run, status, estimated in rows:
-        # A cohort repeats a few words 100,000 times.
-        words = shared(task), shared(condition), shared(review)
-        by_visit[visit].append(TrialState(pk, *words, run, shared(status), estimated))
-    del rows
+    by_visit = _trials_by_visit(Trial.objects.filter(visit__in=visits), tasks)
     declared, scales = scales_of(study), defaultdict[Any, dict](dict)
     assessments = Assessment.objects.filter(visit__in=visits) if with_scales else Assessment.objects.none()
     for visit, key, values in assessments.values_list(Text("visit"), "scale", "values"):
@@ -135,9 +128,26 @@ def take(
         }
         described: list[Any] = [pk, label, date and date.isoformat(), *own, scales[pk], scores, by_visit[pk]]
         by_person[person].append(VisitState(*described))
+    everyone = people.order_by("code", "pk").values_list(*_OF_PERSON)
     return [
         PersonState(pk, code, site, group, group_id, sex or None, affected, drawn, extra, by_person[pk])
-        for pk, code, site, group, group_id, sex, affected, drawn, extra in people.order_by(
-            "code", "pk"
-        ).values_list(*_OF_PERSON)
+        for pk, code, site, group, group_id, sex, affected, drawn, extra in everyone
     ]
+
+
+def add_trials(visits: Collection[VisitState], tasks: Collection[str]) -> None:
+    """To visits that were taken with no tasks, for a reader who needs only some of them."""
+    by_visit = _trials_by_visit(Trial.objects.filter(Among("visit", (own.id for own in visits))), tasks)
+    for visit in visits:
+        visit.trials = by_visit[visit.id]
+
+
+def _trials_by_visit(trials: QuerySet[Trial], tasks: Collection[str] | None) -> dict[str, list[TrialState]]:
+    by_visit, shared = defaultdict(list), cache(lambda text: text)
+    wanted = trials if tasks is None else trials.filter(task__in=tasks)
+    rows = wanted.order_by("created_at").values_list(Text("visit"), *_OF_TRIAL)
+    for visit, pk, task, condition, review, run, status, estimated in rows:
+        # A cohort repeats a few words 100,000 times.
+        words = shared(task), shared(condition), shared(review)
+        by_visit[visit].append(TrialState(pk, *words, run, shared(status), estimated))
+    return by_visit
