@@ -8,7 +8,7 @@ from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 
 from equipoise.accounts.models import User
-from equipoise.ids import Among, Text
+from equipoise.ids import Few, Text
 from equipoise.jobs.models import Status
 from equipoise.studies import scope
 from equipoise.studies.models import Group, Site, Study
@@ -132,4 +132,4 @@ class TrialFilter(_StudyFilter):
         if not self.form.has_changed():
             return found
         ids = list(found.order_by().values_list(Text("pk"), flat=True)[:_FEW_ROWS])
-        return queryset.filter(Among("pk", ids)) if len(ids) < _FEW_ROWS else found
+        return Trial.objects.filter(Few("pk", ids)) if len(ids) < _FEW_ROWS else found

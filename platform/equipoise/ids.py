@@ -39,3 +39,11 @@ class Among(Func):
             kind = self.source_expressions[0].output_field.db_type(connection)
             return f"{column} = ANY(%s::{kind}[])", ["{" + ",".join(self.ids) + "}"]
         return f"{column} IN (SELECT replace(value, '-', '') FROM json_each(%s))", [json.dumps(self.ids)]
+
+
+class Few(Among):
+    """PostgreSQL starts from these ids. For `Among` it may walk a whole index that has the wanted order."""
+
+    def as_postgresql(self, compiler: Any, connection: Any, **_: Any) -> Any:
+        sql, ids = self.as_sql(compiler, connection)
+        return sql.replace("= ANY(", "IN (SELECT unnest(") + ")", ids

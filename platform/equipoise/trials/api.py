@@ -1,6 +1,7 @@
+from functools import cached_property
 from typing import Any
 
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.http import FileResponse
 from django.urls import reverse
 from django_filters import rest_framework as filters
@@ -34,7 +35,12 @@ class FileSerializer(serializers.ModelSerializer):
         fields = ["id", "trial", "name", "size", "sha256", "placement", "url"]
 
     def get_url(self, file: SensorFile) -> str:
-        return self.context["request"].build_absolute_uri(reverse("api:sensorfile-download", args=[file.pk]))
+        return str(file.pk).join(self._around_id)
+
+    @cached_property
+    def _around_id(self) -> list[str]:
+        address = self.context["request"].build_absolute_uri(reverse("api:sensorfile-download", args=["ID"]))
+        return address.rsplit("ID", 1)
 
 
 class FileViewSet(ScopedViewSet):
@@ -102,7 +108,7 @@ class TrialSerializer(ScopedSerializer):
     version = serializers.CharField(source="run.version", read_only=True)
     parameters = serializers.JSONField(source="run.parameters", read_only=True)
     details = serializers.JSONField(source="run.details", read_only=True)
-    files = FileSerializer(many=True, read_only=True)
+    files = FileSerializer(source="file_list", many=True, read_only=True)
     review = serializers.ChoiceField(Review.choices, allow_blank=True, read_only=True)
 
     class Meta:
@@ -119,6 +125,16 @@ class TrialSerializer(ScopedSerializer):
 
     def store(self, row: Trial) -> Trial:
         return uploads.save_trial(self.user, row)
+
+
+#: The columns that `TrialSerializer` reads.
+_LISTED = (
+    *("name", "task", "condition", "edits", "review", "review_reason", "created_at", "revision"),
+    *(f"run__{own}" for own in ("status", "message", "warnings", "estimated")),
+    *(f"run__{own}" for own in ("version", "parameters", "details")),
+    *(f"visit__participant__{own}" for own in ("site", "affected_side", "drawn_side")),
+    "visit__label",
+)
 
 
 class UploadSerializer(serializers.Serializer):
@@ -156,11 +172,16 @@ class TrialViewSet(Results, mixins.UpdateModelMixin, ScopedViewSet):
     """The trials at your sites, each with the status and measures of its newest run."""
 
     queryset = Trial.objects.select_related("run", "visit__participant").prefetch_related(
-        "files", Prefetch("visit__participant__site", Site.objects.select_related("study"))
+        Prefetch("files", to_attr="file_list"),  # type: ignore[no-redef]
+        Prefetch("visit__participant__site", Site.objects.select_related("study")),
     )
     serializer_class = TrialSerializer
     filterset_class = TrialFilter
     write_right = Right.ENTER
+
+    def get_queryset(self) -> QuerySet:
+        trials = super().get_queryset()
+        return trials.only(*_LISTED) if self.action == "list" else trials
 
     def paginate_queryset(self, queryset: Any) -> Any:
         trials: Any = super().paginate_queryset(queryset)

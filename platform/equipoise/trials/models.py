@@ -2,8 +2,10 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, ClassVar
 
+import orjson
 from django.db import connection, models
 from django.db.models.functions import Upper
+from django.utils.functional import cached_property
 
 from equipoise.accounts.models import User
 from equipoise.audit.rows import Audited, Editable, Trashable
@@ -85,6 +87,11 @@ class Trial(InVisit):
     def study(self) -> Study:
         return self.visit.study
 
+    @cached_property
+    def file_list(self) -> list["SensorFile"]:
+        """Prefetching into a list saves making a query set for each trial."""
+        return list(self.files.all())
+
 
 def _stored_name(row: Record, filename: str) -> str:
     """Never the uploaded name, which is untrusted and may identify a person."""
@@ -165,6 +172,11 @@ class Run(Job):
             run._values = values.get(str(run.pk), {})
 
 
+class _JsonObject(models.Aggregate):
+    template = "json_object_agg(%(expressions)s)::text"
+    output_field = models.TextField()
+
+
 class Measure(models.Model):
     run = models.ForeignKey(Run, models.CASCADE, related_name="measures", db_index=False)
     key = models.CharField(max_length=80)
@@ -179,8 +191,12 @@ class Measure(models.Model):
     @staticmethod
     def by_run(runs: Iterable[object], keys: Collection[str] | None = None) -> dict[str, dict[str, float]]:
         """By the run's id, for those of these runs that have any of the keys."""
-        values: dict[str, dict[str, float]] = defaultdict(dict)
         found = Measure.objects.filter(Among("run", runs), **({} if keys is None else {"key__in": keys}))
+        # Twice as fast for whole runs. SQLite's JSON would round the values.
+        if keys is None and connection.vendor == "postgresql":
+            whole = found.values_list(Text("run")).annotate(own=_JsonObject("key", "value"))
+            return {run: {key: float(n) for key, n in orjson.loads(own).items()} for run, own in whole}
+        values: dict[str, dict[str, float]] = defaultdict(dict)
         for run, key, value in found.values_list(Text("run"), "key", "value"):
             values[run][key] = value
         return dict(values)
