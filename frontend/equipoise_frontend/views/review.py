@@ -49,7 +49,7 @@ def review(request: HttpRequest, slug: str) -> HttpResponse:
         study,
         counts={
             review or "waiting": n
-            for review, n in trials.values_list("review").annotate(Count("pk")).order_by()
+            for review, n in trials.values_list("review").annotate(n=Count("*")).order_by()
         },
         questions=questions_context(request, open_ones),
         trash=items.select_related("trashed_by")[:_SHOWN],

@@ -58,17 +58,17 @@ def overview(request: HttpRequest, slug: str) -> HttpResponse:
     # With NOT EXISTS, PostgreSQL would go through all trials, and not look up one for each person.
     one_trial = Trial.objects.filter(visit__participant=OuterRef("pk")).order_by().values("task")[:1]
     without_trials = people.alias(task=Subquery(one_trial)).filter(task=None)
-    without_trials_count = without_trials.count()
+    without_trials_count, problem_count = without_trials.count(), problems.count()
     return page(
         request,
         "studies/overview.html",
         study,
         enrolment=_enrolment(user, study),
-        problems=as_listed(problems)[:_SHOWN],
+        problems=as_listed(problems)[: min(problem_count, _SHOWN)],
         question_count=scope.rows(
             user, Question.objects.filter(participant__site__study=study, state="open"), Right.ENTER
         ).count(),
-        problem_count=problems.count(),
+        problem_count=problem_count,
         without_trials=without_trials[: min(without_trials_count, 3 * _SHOWN)],
         without_trials_count=without_trials_count,
         recent=as_listed(trials)[:_SHOWN],

@@ -88,7 +88,8 @@ def _report(request: HttpRequest, trial: Trial, run: Run, form: Any = None) -> H
     is_stance, number = "lifted_leg" in run.details, request.GET.get("page")
     if not form and may_enter and run == trial.run and not trial.visit.locked_at:
         form = InstantsForm(run, None) if is_stance else stored and EditsForm(run, stored, None, number)
-    twins = scope.rows(viewer(request), _TRIALS.filter(fingerprint=trial.fingerprint)).exclude(pk=trial.pk)
+    alike = Trial.objects.select_related("visit__participant").filter(fingerprint=trial.fingerprint)
+    twins = scope.rows(viewer(request), alike).exclude(pk=trial.pk)
     return page(
         request,
         "trials/detail.html",
