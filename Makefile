@@ -12,7 +12,8 @@ demo: install
 
 install: .venv/installed
 
-PYTEST = $(BIN)/pytest --numprocesses 2 --dist worksteal
+# Two processes fill two cores, and more threads would only wait for each other.
+PYTEST = OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 test: lint pytest
 

@@ -18,8 +18,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def _uses_database(item):
+    return item.get_closest_marker("django_db") or "django_db_setup" in item.fixturenames
+
+
 def pytest_collection_modifyitems(items):
-    if os.environ.get("EQUIPOISE_TEST_ON") == "postgresql" and (reason := services.postgresql_missing()):
+    if os.environ.get("EQUIPOISE_TEST_ON") != "postgresql":
+        return
+    # A test without a database would only repeat itself.
+    items[:] = [item for item in items if _uses_database(item)]
+    if reason := services.postgresql_missing():
         for item in items:
             item.add_marker(pytest.mark.skip(reason=reason))
 

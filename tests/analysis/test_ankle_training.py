@@ -49,7 +49,7 @@ def test_the_selection_is_wekas(cli, name):
     assert (status, found["selected"]) == (0, validation.weka()["selected"][name])
 
 
-@pytest.mark.parametrize("table", ["ionosphere.csv", "diabetes.csv"])
+@pytest.mark.parametrize("table", [pytest.param("ionosphere.csv", marks=pytest.mark.long), "diabetes.csv"])
 def test_each_classifier_comes_within_five_points_of_wekas(table):
     for name, accuracy in validation.weka()["accuracy_pct"][table].items():
         assert validation.accuracy_pct(name, table, runs=1) >= accuracy - 5, name
@@ -122,6 +122,7 @@ def cohort(groups, labels, **fields):
     ]
 
 
+@pytest.mark.long
 def test_shuffled_labels_are_at_chance_by_participant_though_not_by_window():
     groups, rng = ["control", "stroke", "faller"] * 8, np.random.default_rng(0)
     reports = [

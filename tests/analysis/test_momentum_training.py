@@ -158,6 +158,7 @@ def test_a_narx_learns_in_closed_loop_and_only_unseen_people_are_scored():
     assert parse_model(trained.model.content, KIND).content == trained.model.content
 
 
+@pytest.mark.long
 def test_a_recurrent_training_learns_and_is_seeded():
     heard = []
     first, again, other = (

@@ -1,6 +1,7 @@
 import re
 from contextlib import ExitStack
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import drop, follow, log_in, press
@@ -54,10 +55,15 @@ def test_from_login_to_upload_to_plot_to_manova(tmp_path, visit):
         expect(page.locator("[data-figure]").first.locator(".point")).to_have_count(19 + 2)
         check_report_and_plan(page, tmp_path)
 
-        check_training(page)
-
         follow(page, "API reference")
         expect(page.get_by_text("/api/v1/trials/", exact=False).first).to_be_visible()
+
+
+@pytest.mark.long
+def test_a_training_is_watched_and_cancelled(tmp_path, visit):
+    with Installation(tmp_path).serving("--demo") as demo, visit(demo) as page:
+        log_in(page, "investigator", (tmp_path / "demo-password").read_text())
+        check_training(page)
 
 
 def check_training(page):

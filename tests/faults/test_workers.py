@@ -50,9 +50,8 @@ def test_the_worker_does_not_outlive_a_killed_server(tmp_path):
         eventually(lambda: not installation.descendants(), "the worker to end")
 
 
-@pytest.mark.parametrize(
-    "installation", ["embedded", pytest.param("postgresql and redis", marks=pytest.mark.long)], indirect=True
-)
+@pytest.mark.long
+@pytest.mark.parametrize("installation", ["embedded", "postgresql and redis"], indirect=True)
 def test_a_training_holds_up_no_upload_and_stops_when_cancelled(installation):
     apart = "REDIS_URL" in installation.environment
     with installation.serving("--workers", "0" if apart else "1"), ExitStack() as stack:
