@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from tests.browser.steps import log_in
@@ -8,6 +9,7 @@ from tests.stored.folders import FOLDERS, PASSWORD, unpacked
 TABLET = {"width": 820, "height": 1100}
 
 
+@pytest.mark.long
 def test_no_kind_of_page_has_a_serious_violation_or_spills_over_a_tablet(tmp_path, visit):
     installation, axe, faults = unpacked(FOLDERS[-1], tmp_path)[0], Axe(), []
     with installation.serving("--workers", "0"), visit(installation) as page:

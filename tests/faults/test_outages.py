@@ -105,6 +105,7 @@ def test_uploads_outlast_the_death_of_each_part_of_the_embedded_default(installa
     uploads.check()
 
 
+@pytest.mark.long
 def test_uploads_outlast_the_death_of_each_service_of_the_compose_file(installation):
     def workers():
         return set(installation.descendants()) - {installation.process.pid}

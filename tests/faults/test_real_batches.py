@@ -34,6 +34,7 @@ def send(server, *arguments):
     return json.loads(server.run("upload", *map(str, arguments), "--json"))
 
 
+@pytest.mark.long
 def test_every_batch_goes_in(server):
     for name in BATCHES:
         trials = send(server, reference.path(f"data/{name}.zip"))["trials"]
@@ -48,6 +49,7 @@ def test_every_batch_goes_in(server):
     ]
 
 
+@pytest.mark.long
 def test_the_foot_sensor_batch_goes_in_through_one_map(server):
     batch, api = send(server, reference.path("data/imu/truong2019-feet.zip")), server.client
     assert Counter(trial["status"] for trial in batch["trials"]) == {"failed": 108}

@@ -334,9 +334,8 @@ def real_table(world, name, **choices):
     return run
 
 
-@pytest.mark.parametrize(
-    "name", ["bds_BDSinfo.xlsx", pytest.param("bds_BDSinfo.txt", marks=pytest.mark.long)]
-)
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["bds_BDSinfo.xlsx", "bds_BDSinfo.txt"])
 def test_the_balance_data_set_imports_as_it_is(world, name):
     run = real_table(world, name)
     first = Visit.objects.get(participant__code="1")

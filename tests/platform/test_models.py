@@ -121,6 +121,7 @@ def test_a_training_that_is_cancelled_while_it_runs_stores_nothing(world):
     assert services.start_training(world.investigator, world.study, KIND).number == 2
 
 
+@pytest.mark.long
 def test_the_commands_go_from_markers_to_a_model_to_an_estimate(cli, tmp_path):
     with zipfile.ZipFile(tmp_path / "batch.zip", "w") as batch:
         batch.writestr("participants.csv", "code,group\n" + "".join(f"P{n},control\n" for n in range(4)))
