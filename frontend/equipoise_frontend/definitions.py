@@ -32,7 +32,7 @@ def term(context: template.Context, measure: MeasureDefinition | str, text: str 
 
 @register.simple_tag(takes_context=True)
 def measure_rows(context: template.Context, table: MeasureTable) -> str:
-    """A page has hundreds of these cells, for which a template's loops take four times as long."""
+    """A page has hundreds of these cells, for which a template's loops are too slow."""
     rows = []
     for measure, cells in table.rows:
         start = '<td class="number">' if measure.sided else '<td class="number" colspan="2">'

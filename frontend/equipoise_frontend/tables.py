@@ -132,4 +132,5 @@ class TrialFilter(_StudyFilter):
         if not self.form.has_changed():
             return found
         ids = list(found.order_by().values_list(Text("pk"), flat=True)[:_FEW_ROWS])
+        # The ids have passed the access check, so its joins are not repeated.
         return Trial.objects.filter(Few("pk", ids)) if len(ids) < _FEW_ROWS else found

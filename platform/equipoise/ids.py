@@ -26,6 +26,7 @@ class Among(Func):
     """A filter for rows whose column of UUIDs or hex digests is one of any number of ids."""
 
     output_field = BooleanField()
+    in_array = "{column} = ANY(%s::{kind}[])"
 
     def __init__(self, column: str, ids: Iterable[object]) -> None:
         super().__init__(column)
@@ -37,13 +38,11 @@ class Among(Func):
         column = compiler.compile(self.source_expressions[0])[0]
         if connection.vendor == "postgresql":
             kind = self.source_expressions[0].output_field.db_type(connection)
-            return f"{column} = ANY(%s::{kind}[])", ["{" + ",".join(self.ids) + "}"]
+            return self.in_array.format(column=column, kind=kind), ["{" + ",".join(self.ids) + "}"]
         return f"{column} IN (SELECT replace(value, '-', '') FROM json_each(%s))", [json.dumps(self.ids)]
 
 
 class Few(Among):
     """PostgreSQL starts from these ids. For `Among` it may walk a whole index that has the wanted order."""
 
-    def as_postgresql(self, compiler: Any, connection: Any, **_: Any) -> Any:
-        sql, ids = self.as_sql(compiler, connection)
-        return sql.replace("= ANY(", "IN (SELECT unnest(") + ")", ids
+    in_array = "{column} IN (SELECT unnest(%s::{kind}[]))"

@@ -63,25 +63,21 @@ def test_from_login_to_upload_to_plot_to_manova(tmp_path, visit):
 def test_a_training_is_watched_and_cancelled(tmp_path, visit):
     with Installation(tmp_path).serving("--demo") as demo, visit(demo) as page:
         log_in(page, "investigator", (tmp_path / "demo-password").read_text())
-        check_training(page)
-
-
-def check_training(page):
-    follow(page, "Models")
-    follow(page, "Train a model")
-    for name in ("East", "West"):
-        page.get_by_label(name, exact=True).uncheck()
-    page.get_by_label("Training steps").fill("100")
-    press(page, "Train")
-    points = page.locator("#loss .scatterlayer .point")
-    # A training yields the processor to everything else, other tests included.
-    expect(points.first).to_be_visible(timeout=240_000)
-    expect(points).not_to_have_count(points.count())
-    press(page, "Cancel training")
-    expect(page.get_by_text("Cancelled by investigator.")).to_be_visible()
-    follow(page, "Models")
-    page.get_by_role("link", name="Shipped momentum model").click()
-    expect(page.locator("#trial .scatterlayer .trace")).to_have_count(15 * 5)
+        follow(page, "Models")
+        follow(page, "Train a model")
+        for name in ("East", "West"):
+            page.get_by_label(name, exact=True).uncheck()
+        page.get_by_label("Training steps").fill("100")
+        press(page, "Train")
+        points = page.locator("#loss .scatterlayer .point")
+        # A training yields the processor to everything else, other tests included.
+        expect(points.first).to_be_visible(timeout=240_000)
+        expect(points).not_to_have_count(points.count())
+        press(page, "Cancel training")
+        expect(page.get_by_text("Cancelled by investigator.")).to_be_visible()
+        follow(page, "Models")
+        page.get_by_role("link", name="Shipped momentum model").click()
+        expect(page.locator("#trial .scatterlayer .trace")).to_have_count(15 * 5)
 
 
 def check_report_and_plan(page, folder):
