@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from equipoise_analysis.body import parameters
 from equipoise_analysis.body.landmarks import SEGMENT_OF
@@ -10,6 +11,7 @@ from equipoise_analysis.body.marker_sets import marker_sets, recognise
 from equipoise_analysis.body.markers import body_markers
 from equipoise_analysis.body.skeleton import build_skeleton
 from equipoise_analysis.errors import DataError
+from equipoise_analysis.simulation.body import turned
 from equipoise_analysis.simulation.capture import Lab, record_static, record_walk
 from equipoise_analysis.simulation.walker import Gait, SideStyle, Walker
 from tests.support import reference
@@ -132,6 +134,11 @@ def test_the_walkers_feet_stay_planted_and_its_bones_keep_their_length(gait):
     assert joints["left_ball"][100, 0] - joints["left_ball"][0, 0] == pytest.approx(gait.stride_length_m)
     for upper, lower in (("hip", "knee"), ("knee", "ankle")):
         assert np.ptp(np.linalg.norm(joints[f"right_{upper}"] - joints[f"right_{lower}"], axis=1)) < 1e-9
+
+
+def test_simulated_turns_are_scipys():
+    angles = np.random.default_rng(0).uniform(-180, 180, (50, 3))
+    assert np.allclose(turned(*angles.T), Rotation.from_euler("ZXY", angles, degrees=True).as_matrix())
 
 
 def test_a_body_of_no_possible_size_is_refused():

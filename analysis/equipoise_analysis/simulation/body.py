@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from equipoise_analysis.arrays import Floats, Rotations, Vectors
 from equipoise_analysis.body.geometry import axes_from_up, length, square_to, to_lab, unit
@@ -50,8 +49,15 @@ class Limbs:
 
 def turned(yaw: Floats | float, roll: Floats | float, pitch: Floats | float) -> Rotations:
     """Degrees about the upward, then the forward, then the leftward axis."""
-    angles = np.column_stack(np.broadcast_arrays(yaw, roll, pitch))
-    return np.asarray(Rotation.from_euler("ZXY", angles, degrees=True).as_matrix())
+    # SciPy's `from_euler` takes ten times as long.
+    angles = np.radians(np.column_stack(np.broadcast_arrays(yaw, roll, pitch))).T
+    (cos_z, cos_x, cos_y), (sin_z, sin_x, sin_y) = np.cos(angles), np.sin(angles)
+    rows = (
+        (cos_z * cos_y - sin_z * sin_x * sin_y, -sin_z * cos_x, cos_z * sin_y + sin_z * sin_x * cos_y),
+        (sin_z * cos_y + cos_z * sin_x * sin_y, cos_z * cos_x, sin_z * sin_y - cos_z * sin_x * cos_y),
+        (-cos_x * sin_y, sin_x, cos_x * cos_y),
+    )
+    return np.ascontiguousarray(np.transpose(rows, (2, 0, 1)))
 
 
 def assemble(

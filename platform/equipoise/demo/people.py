@@ -1,6 +1,7 @@
 """The demo's simulated participants and their recordings. Each site has a lab of its own kind."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing
 
 import numpy as np
 from django.core.files.base import ContentFile
@@ -11,9 +12,9 @@ from equipoise.assessments.models import Assessment
 from equipoise.assessments.services import save_assessment
 from equipoise.demo import balance
 from equipoise.studies.models import Group, Participant, Site
-from equipoise.studies.services import open_visit, save_participant
+from equipoise.studies.services import WantedVisit, open_visit, save_participant
 from equipoise.trials.models import Task
-from equipoise.trials.uploads import upload_trial
+from equipoise.trials.uploads import add_trials, take_in, upload_trial
 from equipoise_analysis.body.landmarks import SIDES
 from equipoise_analysis.body.preparation import prepare
 from equipoise_analysis.export import series_csv
@@ -90,9 +91,12 @@ def _store(
         age_years=person.age_years,
         entries={"strength_n": strengths},
     )
-    for number, (task, kind, content) in enumerate(files, 1):
-        name = f"simulated_{participant.code}_{number:02}_{task}.{kind}"
-        upload_trial(coordinator, participant, task, [ContentFile(content, name)])
+    wanted, uploads = WantedVisit(participant, visit.label, {}), []
+    with ExitStack() as held:
+        for number, (task, kind, content) in enumerate(files, 1):
+            file = ContentFile(content, f"simulated_{participant.code}_{number:02}_{task}.{kind}")
+            uploads.append(held.enter_context(closing(take_in(coordinator, wanted, task, "", [file], ()))))
+        add_trials(coordinator, uploads)
     for scale, values in scores.items():
         save_assessment(coordinator, Assessment(visit=visit, scale=scale, values=values))
 
