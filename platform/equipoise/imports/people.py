@@ -109,6 +109,14 @@ def write_people(user: User, study: Study, plan: PeoplePlan) -> None:
         scope.require(user, site, Right.ENTER)
     stored = Participant.objects.filter(site__in=sites).select_related("group")
     people = {(person.site_id, person.code.lower()): person for person in stored}
+    # People who stand in no table's line have only a code, and are added together.
+    unlisted = {
+        key: Participant(site=site, code=entry.fields["code"])
+        for entry, site in plan.entries
+        if not entry.line and (key := (site.pk, entry.fields["code"].lower())) not in people
+    }
+    scope.add(user, list(unlisted.values()), Right.ENTER)
+    people |= unlisted
     for entry, site in plan.entries:
         site.study = study
         person = people.setdefault(

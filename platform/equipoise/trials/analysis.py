@@ -32,7 +32,7 @@ from equipoise_analysis.stance.settings import StanceEdits
 
 
 def analyse(run: Run) -> Callable[[], None]:
-    run.trial = Trial._base_manager.select_related("visit__participant__site__study").get(pk=run.trial_id)
+    run.trial = Trial._base_manager.select_related("visit__participant__site").get(pk=run.trial_id)
     analysis = _Analysis(run)
     try:
         arrays = analysis.perform()

@@ -1,7 +1,7 @@
 """The gait analysis's part of a run's archive."""
 
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -39,7 +39,9 @@ def gait_arrays(gait: "GaitResult", rate_hz: float) -> dict[str, Any]:
         "event_times_s": [event.time_s for event in gait.events],
         "event_used": [event in used for event in gait.events],
         "stride_sides": [stride.side for stride in table.strides],
-        "stride_times_s": [astuple(stride)[1:-1] for stride in table.strides],
+        "stride_times_s": [
+            (s.start_s, s.other_off_s, s.other_strike_s, s.off_s, s.end_s) for s in table.strides
+        ],
         "stride_excluded": [stride.excluded for stride in table.strides],
         "stride_value_names": list(table.values),
         "stride_values": list(table.values.values()),
